@@ -1,0 +1,1 @@
+"""Bundled designs, the papers' published figures, and the comparison between them."""

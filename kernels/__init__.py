@@ -1,0 +1,1 @@
+"""The models and solvers, one subpackage each, and the contract that they share."""
