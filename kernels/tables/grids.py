@@ -1,0 +1,114 @@
+"""From a file to the grids of cells that it may hold: one a separator, or one a sheet."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from functools import partial
+from typing import Any
+
+from kernels.attachments import FileContent
+from kernels.errors import InputError, unknown
+from kernels.tables.decoding import decode
+from kernels.tables.options import ReadOptions
+
+MAX_UNZIPPED_BYTES = 500 * 2**20
+MAX_COLUMNS = 1000
+
+#: Text is stripped, and empty for an empty cell. Only a workbook gives numbers and dates.
+Cell = str | float | datetime
+Row = tuple[int, list[Cell]]
+
+
+@dataclass(frozen=True)
+class Grid:
+    #: The rows that hold anything, each with its number as the user's editor shows it.
+    rows: Callable[[], Iterator[Row]]
+    separator: str | None = None
+    sheet: str | None = None
+
+
+def grids_of(file: FileContent, options: ReadOptions) -> list[Grid]:
+    if file.content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{file}: is an old or encrypted Excel file; save it as plain xlsx or CSV")
+    if file.content.startswith(b"PK\x03\x04"):
+        return _sheets(file, options.sheet)
+    remedy = f"save it as UTF-8 or name its encoding, as in {options.spell('encoding', 'cp1251')}"
+    text = decode(file, file.content, remedy, options.encoding)
+    stated = re.match(r'"?sep=([^\w\s"]|\t)', text)
+    separators = stated[1] if stated else ",;\t|"
+    return [Grid(partial(_text_rows, file, text, mark), separator=mark) for mark in separators]
+
+
+def _text_rows(name: str, text: str, separator: str) -> Iterator[Row]:
+    last_line = ""
+
+    def lines() -> Iterator[str]:
+        nonlocal last_line
+        yield from io.StringIO(text, newline=None)
+        # If this ends up inside a cell, a quote was left open.
+        last_line = "\0"
+        yield last_line
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for fields in reader:
+            if last_line and fields != [last_line]:
+                raise csv.Error("a quotation mark is never closed")
+            cells: list[Cell] = [field.strip() for field in fields]
+            if any(cells) and not last_line and not fields[0].startswith("```"):
+                yield number, cells
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{name}, row {number}: {error}") from None
+
+
+def _sheets(file: FileContent, wanted: str | None) -> list[Grid]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+            if sum(part.file_size for part in archive.infolist()) > MAX_UNZIPPED_BYTES:
+                raise ValueError(f"it unpacks to more than {MAX_UNZIPPED_BYTES >> 20} MiB")
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)
+    except Exception as error:  # a damaged workbook raises all kinds
+        raise InputError(f"{file}: cannot be read as an xlsx workbook: {error}") from None
+    sheets = {sheet.title: sheet for sheet in book.worksheets}
+    if wanted is not None and wanted not in sheets:
+        raise InputError(f"{file}: {unknown('sheet', wanted, sheets)}")
+    titles = list(sheets) if wanted is None else [wanted]
+    return [Grid(partial(_sheet_rows, file, sheets[title]), sheet=title) for title in titles]
+
+
+def _sheet_rows(name: str, sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some programs state a wrong size
+    try:
+        for number, row in enumerate(sheet.iter_rows(), start=1):
+            cells = [_sheet_cell(cell) for cell in row[:MAX_COLUMNS]]
+            if any(cell != "" for cell in cells):
+                yield number, cells
+    except Exception as error:
+        raise InputError(f"{name}: sheet {sheet.title!r} is damaged: {error}") from None
+
+
+def _sheet_cell(cell: Any) -> Cell:
+    match cell.value:
+        case None:
+            return ""
+        case bool(value):
+            return str(value).lower()
+        case int(value) if re.fullmatch("00+", cell.number_format or ""):
+            return str(value).zfill(len(cell.number_format))  # shown as 007, so it is 007
+        case int(value):
+            return str(value)
+        case float() | datetime():
+            return cell.value
+        case date():
+            return datetime.combine(cell.value, time())
+    return str(cell.value).strip()
