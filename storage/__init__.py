@@ -1,1 +1,1 @@
-"""The Parquet lake."""
+"""The Parquet lake: its layout, and writing, reading, merging and querying it."""

@@ -1,0 +1,151 @@
+"""A study's Parquet files: writing one, and finding those that count.
+
+Several files cannot be swapped for one in a single step. So a merged file names the files that it
+replaces, and these no longer count from the moment it appears, deleted yet or not.
+"""
+
+import json
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TypeVar
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from storage.errors import LakeError, cause_of
+from storage.lake import Lake
+
+ROWS_A_GROUP = 2**18
+
+_METADATA_KEY = b"batchfarm"
+_MERGED = "merged-"
+_READ_ATTEMPTS = 20
+
+T = TypeVar("T")
+
+
+class MergedMeanwhile(LakeError):
+    """A file went while it was being read."""
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    rows: int
+    bytes: int
+    schema: pa.Schema
+    #: The same for all rows that may be pooled; a file never mixes two.
+    lineage: str
+    replaces: tuple[str, ...]
+
+
+def read_steadily(read: Callable[[], T]) -> T:
+    """Call `read`, and again if a run merges files under it."""
+    for _ in range(_READ_ATTEMPTS - 1):
+        try:
+            return read()
+        except MergedMeanwhile:
+            time.sleep(0.05)
+    return read()
+
+
+class StudyFiles:
+    def __init__(self, lake: Lake, kernel: str, study: str) -> None:
+        self.store = lake.store
+        self.study = study
+        self.folder = lake.results_folder(kernel, study)
+        self.staging = lake.staging_folder(study)
+
+    def path(self, name: str) -> str:
+        return f"{self.folder}/{name}"
+
+    def parts(self) -> list[Part]:
+        """The files that hold each of the study's rows once."""
+        return read_steadily(self._list_parts)
+
+    def batches(
+        self, part: Part, columns: Sequence[str] | None = None, categories: Sequence[str] = ()
+    ) -> Iterator[pa.Table]:
+        """A file's rows, a row group at a time. `categories` come dictionary-encoded."""
+        with self._opened(part.name, read_dictionary=list(categories)) as file:
+            for group in range(file.num_row_groups):
+                yield file.read_row_group(group, columns, use_threads=False)
+
+    def write(
+        self,
+        tables: Iterable[pa.Table],
+        schema: pa.Schema,
+        lineage: str,
+        replaces: Sequence[Part] = (),
+    ) -> Part:
+        """Write one file, then delete those that it replaces."""
+        stamp = time.strftime("%Y%m%dT%H%M%S", time.gmtime())
+        name = f"{_MERGED if replaces else 'part-'}{stamp}-{uuid.uuid4().hex[:12]}.parquet"
+        replaced = tuple(part.name for part in replaces)
+        about = {"name": name, "lineage": lineage, "replaces": replaced}
+        rows = 0
+        with self.store.writing(self.path(name), self.staging) as stream:
+            with pq.ParquetWriter(
+                stream,
+                schema.with_metadata({_METADATA_KEY: json.dumps(about)}),
+                use_dictionary=[field.name for field in schema if field.name != "seconds"],
+                dictionary_pagesize_limit=2**16,
+                write_page_checksum=True,
+            ) as writer:
+                for table in tables:
+                    writer.write_table(table, ROWS_A_GROUP)
+                    rows += len(table)
+            size = stream.tell()
+        for old in replaced:
+            self.store.delete(self.path(old))
+        return Part(name, rows, size, schema, lineage, replaced)
+
+    def tidy(self) -> None:
+        """Delete what a killed writer left behind. Only for the holder of the study's lock."""
+        replaced = {name for part in self.parts() for name in part.replaces}
+        for name in replaced & self.store.entries(self.folder).keys():
+            self.store.delete(self.path(name))
+        for name in self.store.entries(self.staging):
+            self.store.delete(f"{self.staging}/{name}")
+
+    def _list_parts(self) -> list[Part]:
+        listed = self.store.entries(self.folder)
+        parts = [self._describe(name, info.size) for name, info in listed.items()]
+        # A listing takes time too, and may miss both a merged file and its sources.
+        if any(
+            name.startswith(_MERGED) for name in self.store.entries(self.folder).keys() - listed
+        ):
+            raise MergedMeanwhile(f"{self.store.shown(self.folder)}: keeps changing; try again")
+        replaced = {name for part in parts for name in part.replaces}
+        return [part for part in parts if part.name not in replaced]
+
+    def _describe(self, name: str, size: int) -> Part:
+        with self._opened(name) as file:
+            schema, rows = file.schema_arrow, file.metadata.num_rows
+        about = json.loads((schema.metadata or {}).get(_METADATA_KEY, "{}"))
+        # A copy under another name would double its rows.
+        if about.get("name") != name:
+            raise LakeError(
+                f"{self.store.shown(self.path(name))}: was not written there by batchfarm. "
+                "Move it out of the lake"
+            )
+        replaces = tuple(about["replaces"])
+        return Part(name, rows, size, schema.remove_metadata(), about["lineage"], replaces)
+
+    @contextmanager
+    def _opened(self, name: str, **options: object) -> Iterator[pq.ParquetFile]:
+        path = self.path(name)
+        try:
+            with self.store.filesystem.open_input_file(self.store.full(path)) as stream:
+                yield pq.ParquetFile(stream, page_checksum_verification=True, **options)
+        except (OSError, pa.ArrowException) as error:
+            if not self.store.exists(path):
+                raise MergedMeanwhile(f"{self.store.shown(path)}: has gone; try again") from None
+            raise LakeError(
+                f"{self.store.shown(path)}: is damaged or is not a results file "
+                f"({cause_of(error)}). Move it out of the lake and run the design again, "
+                "which recomputes any rows that it held"
+            ) from None
