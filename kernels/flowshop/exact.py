@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
+from kernels.flowshop.annealing import anneal
 from kernels.flowshop.branching import FOUND, REFUTED, UNDECIDED, advance
 from kernels.flowshop.incumbent import Incumbent
 from kernels.flowshop.instance import Plan
@@ -12,6 +14,8 @@ from kernels.flowshop.state import CURSOR, LEVEL, Search
 from kernels.solving import Budget, slices
 
 _FIRST_WORK = 20_000
+#: A unit of annealing's work is far cheaper than one of branching's.
+_ANNEALING_SHARE = 16
 _MAX_REMEMBERED = 2**23
 
 
@@ -53,17 +57,27 @@ class BranchAndBound:
         return None
 
     def improve(self, rounds: int | None = None) -> None:
-        """Bisect between the bound and the makespan, with more work for each target every round."""
+        """Branch and anneal in turn, with more work every round."""
         self._raise_bound_without_branching()
-        for done, work in enumerate(self._rounds()):
-            if self.best.optimal or done == rounds:
+        for done, work in enumerate(islice(self._rounds(), rounds)):
+            self._bisect(work)
+            if self.best.optimal or self.budget.spent:
                 return
-            # The bound is often the optimum, and a tight target guides the search best.
-            low = target = self.best.bound
-            while low <= self.best.makespan - self.best.resolution and not self.budget.spent:
-                if self._try(target, work) != FOUND:
-                    low = target + self.best.resolution
-                target = (low + self.best.makespan - 1) // 2
+            anneal(self.best, self.budget, _ANNEALING_SHARE * work)
+            if done == 1 and not self.budget.spent:
+                # Most searches end sooner, and never wait for HiGHS to be imported.
+                from kernels.flowshop.relaxation import raise_bound
+
+                raise_bound(self.best, self.budget)
+
+    def _bisect(self, work: int) -> None:
+        """Try targets between the bound and the makespan; an undecided one counts as too low."""
+        # The bound is often the optimum, and a tight target guides the search best.
+        low = target = self.best.bound
+        while low <= self.best.makespan - self.best.resolution and not self.budget.spent:
+            if self._try(target, work) != FOUND:
+                low = target + self.best.resolution
+            target = (low + self.best.makespan - 1) // 2
 
     def _raise_bound_without_branching(self) -> None:
         high = self.best.makespan

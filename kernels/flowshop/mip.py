@@ -18,12 +18,21 @@ MAX_MODEL_SIZE = 20_000
 MAX_CAPACITY_UNITS = 100_000
 
 
+def new_model() -> Any:
+    """An empty model that prints nothing and takes one core."""
+    highs = highspy.Highs()
+    highs.silent()
+    # HiGHS refuses to run if an earlier model in this process used another number of threads.
+    highs.resetGlobalScheduler(True)
+    highs.setOptionValue("threads", 1)
+    return highs
+
+
 def solve_mip(best: Incumbent, budget: Budget, fixed_order: bool) -> None:
     """Improve `best`. With `fixed_order` job j runs j-th, which loses nothing and needs no y."""
     instance = best.instance
     _refuse_if_too_large(instance, fixed_order)
-    highs = highspy.Highs()
-    highs.silent()
+    highs = new_model()
     slowest = max(best.clock.unit_ticks)
     times = [ticks / slowest for ticks in best.clock.unit_ticks]
     assigned, starts = _build(highs, instance, times, fixed_order)
@@ -36,7 +45,6 @@ def solve_mip(best: Incumbent, budget: Budget, fixed_order: bool) -> None:
             event.interrupt()
 
     highs.cbMipInterrupt.subscribe(stop_if_spent)
-    highs.setOptionValue("threads", 1)
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.setOptionValue("time_limit", budget.remaining)
     highs.run()

@@ -1,0 +1,1 @@
+"""Laub, Fowler and Keha: multiple orders per job in a two-machine flowshop."""
