@@ -2,7 +2,7 @@
 
 import pkgutil
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from importlib import import_module
 from typing import Generic, NamedTuple, Protocol, TypeVar
@@ -30,7 +30,7 @@ P = TypeVar("P", bound=Named)
 
 def usage(policy: Named) -> str:
     """The policy's name with its arguments' names, as in `MPC(f,L)`."""
-    return _spelled(policy.name, [argument.name for argument in policy.arguments])
+    return spelled(policy.name, [argument.name for argument in policy.arguments])
 
 
 class Catalogue(Generic[P]):
@@ -51,7 +51,7 @@ class Catalogue(Generic[P]):
     def canonical(self, text: str) -> str:
         """The one spelling of a name given in any case and spacing."""
         policy, values = self.find(text)
-        return _spelled(policy.name, [str(value) for value in values])
+        return spelled(policy.name, values)
 
     def find(self, text: str) -> tuple[P, tuple[int, ...]]:
         """The policy that `text` names, and the values of its arguments."""
@@ -81,5 +81,6 @@ def _folded(text: str) -> str:
     return "".join(text.split()).casefold()
 
 
-def _spelled(name: str, arguments: list[str]) -> str:
-    return f"{name}({','.join(arguments)})" if arguments else name
+def spelled(name: str, arguments: Sequence[object]) -> str:
+    """A name with its arguments, in the canonical spelling."""
+    return f"{name}({','.join(map(str, arguments))})" if arguments else name

@@ -1,0 +1,54 @@
+"""The `furnace` kernel as the farm sees it."""
+
+from typing import Any
+
+from numpy.random import SeedSequence
+
+from kernels.contract import Kernel, Metric
+from kernels.furnace.parameters import FurnaceParameters
+from kernels.simulation.diagnostics import UNSTABLE, WARMUP_TOO_SHORT
+from kernels.user_code import UserFunction
+
+
+def simulate(system: FurnaceParameters, seed: SeedSequence) -> dict[str, Any]:
+    """Run one replication."""
+    # These load numba, which commands that only read results should not wait for.
+    from kernels.furnace.own_rule import own_rule
+    from kernels.furnace.replication import Replication
+    from kernels.furnace.rules import built_in
+
+    if isinstance(system.policy, UserFunction):
+        return own_rule(system.policy).replicate(system, seed)
+    return Replication(system, seed, built_in(system, system.policy)).results()
+
+
+def _by_family(name: str, what: str) -> Metric:
+    return Metric(name, what, "time", "lower", kind="list", item_names="families")
+
+
+KERNEL = Kernel(
+    name="furnace",
+    help="Simulates batch machines whose job families cannot share a batch.",
+    version="1",
+    parameters=FurnaceParameters,
+    run=simulate,
+    metrics=(
+        Metric("cost", "Holding cost of the waiting jobs.", "per time", "lower"),
+        Metric("queue_length", "Mean number of waiting jobs.", "jobs", "lower"),
+        Metric("cycle_time", "Mean time from arrival to completion.", "time", "lower"),
+        Metric("waiting_time", "Mean time from arrival to start.", "time", "lower"),
+        Metric("waiting_time_p95", "95th percentile of the waiting time.", "time", "lower"),
+        Metric("utilisation", "Share of the time that a machine is busy."),
+        Metric("batch_fill", "Mean share of the capacity that a batch uses."),
+        Metric("throughput", "Jobs started.", "per time", "higher"),
+        Metric("jobs_served", "Jobs started after the warm-up.", "jobs", kind="count"),
+        _by_family("waiting_time_by_family", "Each family's mean waiting time."),
+        _by_family("waiting_time_p95_by_family", "Each family's 95th percentile of waiting."),
+    ),
+    flags=(UNSTABLE, WARMUP_TOO_SHORT),
+    example={
+        "replications": 20,
+        "parameters": {"holding_cost": [2, 1], "capacity": 10, "processing_time": [2, 2]},
+        "factors": {"policy": ["H", "HA", "greedy"], "traffic_intensity": [0.4, 0.8]},
+    },
+)

@@ -1,0 +1,96 @@
+"""Runs a user's function of the view as the furnace's rule."""
+
+from collections.abc import Callable
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numba.core import types
+from numba.extending import overload
+from numpy.random import SeedSequence
+
+from kernels.compiled import hot
+from kernels.errors import InputError
+from kernels.furnace.dispatch import dispatch
+from kernels.furnace.forecast import tell_all
+from kernels.furnace.parameters import FurnaceParameters
+from kernels.furnace.replication import Replication
+from kernels.furnace.rules import Rule
+from kernels.furnace.view import WAIT, Sight, View
+from kernels.simulation.loops import bound, compiled_loop, python_loop
+from kernels.simulation.own_rule import OwnRule, locked, read_only
+from kernels.user_code import UserFunction
+
+_DECISIONS_PER_CALL = 4096
+
+
+class FurnaceRule(OwnRule):
+    def replicate(self, system: FurnaceParameters, seed: SeedSequence) -> dict[str, Any]:
+        sight = Sight(system.look_ahead, system.look_ahead)
+        patience = 1000 + 100 * sum(system.capacity)
+
+        def results(loop: Callable[..., int]) -> dict[str, Any]:
+            rule = Rule(loop, 0, sight, _DECISIONS_PER_CALL, patience=patience)
+            return Replication(system, seed, rule).results()
+
+        return self.run(lambda: results(self._compiled_loop), lambda: results(self._python_loop()))
+
+    @cached_property
+    def _compiled_loop(self) -> Callable[..., int]:
+        function, key = self.jitted()
+        return compiled_loop(dispatch, key, tell=tell_all, decide=hot(bound(_ask, rule=function)))
+
+    def _python_loop(self) -> Callable[..., int]:
+        arrays: list[Any] = []
+
+        def decide(view: View, _: int) -> int:
+            if not arrays:
+                arrays.extend(locked(view)[3:])
+            answer = self.in_python(View(float(view.now), int(view.arrived), view[2], *arrays))
+            if not _is_decision(answer):
+                raise InputError(
+                    f"{self.source} returned {repr(answer)[:80]}; "
+                    "it must return a family's number, counted from 0, or None to wait"
+                )
+            return _as_decision(answer)
+
+        return python_loop(dispatch, tell=tell_all, decide=decide)
+
+
+_loaded: dict[tuple[str, str], FurnaceRule] = {}
+
+
+def own_rule(source: UserFunction) -> FurnaceRule:
+    """Load a rule and check its signature, once in a process. Nothing is compiled yet."""
+    if (key := (str(source), source.digest)) not in _loaded:
+        _loaded[key] = FurnaceRule(source)
+    return _loaded[key]
+
+
+# `bound` gives this name the user's function.
+rule: Any = None
+
+
+def _ask(view: View, _: int) -> int:
+    return _as_decision(rule(read_only(view)))
+
+
+def _is_decision(answer: Any) -> bool:
+    whole = isinstance(answer, Integral) and not isinstance(answer, bool)
+    return answer is None or (whole and abs(answer) < 2**63)
+
+
+def _as_decision(answer: Any) -> int:
+    return WAIT if answer is None else int(answer)
+
+
+@overload(_as_decision, strict=False)
+def _compile_as_decision(answer: Any) -> Any:
+    """Any other type fails to compile, and running as Python then shows the value at fault."""
+    kind = answer.type if isinstance(answer, types.Optional) else answer
+    if isinstance(kind, types.NoneType):
+        return lambda answer: WAIT
+    if isinstance(kind, types.Integer):
+        return lambda answer: WAIT if answer is None else np.int64(answer)
+    return None

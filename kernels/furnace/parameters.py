@@ -1,0 +1,208 @@
+"""The parameters of the `furnace` kernel: the system, the rule, its forecasts and the run."""
+
+from math import fsum
+from typing import Annotated, Self, cast
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from kernels.attachments import DataFile, FileContent, Origin
+from kernels.errors import InputError, ParameterError
+from kernels.furnace.distributions import Shape
+from kernels.furnace.history import History, history_in
+from kernels.furnace.policy import POLICIES
+from kernels.furnace.system import Positives, System
+from kernels.simulation.catalogue import spelled
+from kernels.simulation.fields import (
+    ONE_OR_MORE,
+    Count,
+    NonNegative,
+    Positive,
+    Share,
+    Whole,
+    one_of,
+    settle,
+)
+from kernels.simulation.run_length import RunLength
+from kernels.tables import SECONDS_IN, ReadOptions
+from kernels.user_code import UserFunction
+
+MAX_MACHINES = 1000
+MAX_LOOK_AHEAD = 1000
+MAX_BLOCKS = 10**6
+
+_Variation = Annotated[tuple[Annotated[Positive, Field(ge=1e-6, le=10)], ...], ONE_OR_MORE]
+_READ_OPTIONS = ("time_unit", "date_order", "decimal", "encoding", "sheet")
+
+
+class FurnaceParameters(RunLength, System):
+    """One point of a furnace study."""
+
+    policy: str = Field(
+        "H",
+        description="H, HA, NACHM, MNACHM, greedy, MBS(k), MPC(f,L), MCR, RHCR, DBH, optimal, "
+        "or a rule of your own as rules.py:function.",
+    )
+    machines: Annotated[Count, Field(le=MAX_MACHINES)] = Field(
+        1, description="Identical machines that share the queues."
+    )
+    allow_overload: bool = Field(False, description="Run even at a load of 1 or more.")
+    correlation: Annotated[Share, Field(lt=1)] = Field(
+        0.0, description="Chance that a job repeats the last one's family; for Poisson arrivals."
+    )
+    arrival_cv: _Variation | None = Field(
+        None, description="Standard deviation over mean of gamma or lognormal arrivals, by family."
+    )
+    service_cv: _Variation | None = Field(
+        None, description="Standard deviation over mean of gamma or lognormal service, by family."
+    )
+    arrival_sample: Annotated[tuple[NonNegative, ...], ONE_OR_MORE] | None = Field(
+        None, description="Observed gaps for empirical arrivals; scaled to each family's mean."
+    )
+    service_sample: Positives | None = Field(
+        None, description="Observed times for empirical service; scaled to each family's mean."
+    )
+    unreported_share: Share = Field(0.0, description="Share of the arrivals that forecasts miss.")
+    forecast_error: NonNegative = Field(
+        0.0, description="Standard deviation of the normal error in a predicted arrival time."
+    )
+    look_ahead: Annotated[Whole, Field(le=MAX_LOOK_AHEAD)] = Field(
+        1, description="Coming arrivals that a rule of your own sees, by family and overall."
+    )
+    arrival_log: DataFile | None = Field(
+        None, description="A table of `time` and `family` to replay, in place of random arrivals."
+    )
+    bootstrap_block: Positive | None = Field(
+        None, description="Resample the log in blocks of this length, anew for each replication."
+    )
+    time_unit: Annotated[str, one_of("time unit", SECONDS_IN)] | None = Field(
+        None, description="seconds, minutes, hours or days; needed when the log holds dates."
+    )
+    date_order: Annotated[str, one_of("date order", ("dmy", "mdy"))] | None = Field(
+        None, description="dmy or mdy, for a log with dates such as 03/04/2026."
+    )
+    decimal: Annotated[str, one_of("decimal mark", ("point", "comma"))] | None = Field(
+        None, description="point or comma, for a log with numbers such as 1,234."
+    )
+    encoding: str | None = Field(None, description="The log's encoding, if it is not clear.")
+    sheet: str | None = Field(None, description="The log's sheet, in a workbook with several.")
+
+    @field_validator("policy")
+    @classmethod
+    def _find_policy(cls, text: str, info: ValidationInfo) -> str:
+        if ".py" not in text:
+            return POLICIES.canonical(text)
+        from kernels.furnace.own_rule import own_rule
+
+        source = Origin.of(info).attach(UserFunction, text)
+        own_rule(source)
+        return source
+
+    @property
+    def history(self) -> History | None:
+        if self.arrival_log is None:
+            return None
+        options = ReadOptions(**{name: getattr(self, name) for name in _READ_OPTIONS})
+        return history_in(cast(FileContent, self.arrival_log), options)
+
+    @property
+    def machine_count(self) -> int:
+        return self.machines
+
+    @property
+    def rates(self) -> tuple[float, ...]:
+        if (history := self.history) is None:
+            return super().rates
+        period = history.period or max(self.mean_times)
+        return tuple(history.counts.get(name, 0) / period for name in self.family_names)
+
+    def arrival_shape(self, family: int) -> Shape:
+        cv = self.arrival_cv[family] if self.arrival_cv else 1.0
+        name = "exponential" if self.arrivals == "poisson" else self.arrivals
+        return Shape(name, cv, self.arrival_sample or ())
+
+    def service_shape(self, family: int) -> Shape:
+        cv = self.service_cv[family] if self.service_cv else 1.0
+        return Shape(self.service, cv, self.service_sample or ())
+
+    def needs_run_length(self) -> bool:
+        return self.arrival_log is None
+
+    def _by_family(self) -> tuple[str, ...]:
+        return (*super()._by_family(), "arrival_cv", "service_cv")
+
+    def _repeat_single_values(self) -> None:
+        """Where nothing says how many families there are, the log does."""
+        alike = all(len(getattr(self, name) or ()) <= 1 for name in self._by_family())
+        try:
+            history = self.history
+            if history and alike and self.families is None:
+                settle(self, families=history.names)
+        except InputError as error:
+            raise ParameterError("arrival_log", str(error)) from None
+        super()._repeat_single_values()
+
+    def _check_arrivals(self) -> None:
+        if (history := self.history) is None:
+            super()._check_arrivals()
+            self._refuse(("bootstrap_block", *_READ_OPTIONS), "applies only with an arrival_log")
+            self.check_horizon(fsum(self.rates))
+            if self.arrivals != "poisson":
+                self._refuse(("correlation",), "applies only to poisson arrivals")
+            return
+        replaced = ("arrival_rate", "traffic_intensity", "arrivals", "correlation")
+        self._refuse(replaced, "does not apply: the arrivals come from arrival_log")
+        try:
+            history.check_names(self.family_names)
+        except InputError as error:
+            hint = "" if self.families else "; name them in `families`"
+            raise ParameterError("arrival_log", f"{error}{hint}") from None
+        block = self.bootstrap_block
+        if block and not 2 <= history.period / block <= MAX_BLOCKS:
+            raise ParameterError(
+                "bootstrap_block",
+                f"the log is {history.period:g} long, and must hold from 2 to {MAX_BLOCKS:,} "
+                f"blocks of {block:g}",
+            )
+
+    def _check_load(self, advice: str = "") -> None:
+        if not self.allow_overload and self.arrival_log is None:
+            super()._check_load("; set `allow_overload: true` to run it all the same")
+
+    def _refuse(self, names: tuple[str, ...], reason: str) -> None:
+        for name in names:
+            if getattr(self, name) != type(self).model_fields[name].default:
+                raise ParameterError(name, f"{name} {reason}")
+
+    @model_validator(mode="after")
+    def _check_shapes_and_policy(self) -> Self:
+        self._check_shape("arrivals", "arrival_cv", ("gamma", "lognormal"))
+        self._check_shape("arrivals", "arrival_sample", ("empirical",))
+        self._check_shape("service", "service_cv", ("gamma", "lognormal"))
+        self._check_shape("service", "service_sample", ("empirical",))
+        if self.arrival_sample and not any(self.arrival_sample):
+            raise ParameterError("arrival_sample", "arrival_sample needs a gap above 0")
+        if not isinstance(self.policy, UserFunction):
+            policy, arguments = POLICIES.find(self.policy)
+            if objection := policy.objection(self, *arguments):
+                raise ParameterError("policy", f"{self.policy} does not apply: {objection}")
+        return self
+
+    def _check_shape(self, shape: str, detail: str, needed_by: tuple[str, ...]) -> None:
+        """`arrival_cv` and its like are ignored by other shapes, so that shapes can be a factor."""
+        if getattr(self, shape) not in needed_by:
+            if getattr(self, detail) is not None and shape not in self.model_fields_set:
+                choice = " or ".join(f"`{shape}: {name}`" for name in needed_by)
+                raise ParameterError(detail, f"{detail} needs {choice}")
+            settle(self, **{detail: None})
+        elif getattr(self, detail) is None:
+            raise ParameterError(shape, f"`{shape}: {getattr(self, shape)}` needs {detail}")
+
+
+def applicable_policies(system: FurnaceParameters) -> list[str]:
+    """The built-in rules that apply to a system, with sensible values for their arguments."""
+    names = []
+    for policy in POLICIES:
+        for arguments in policy.suggestions(system):
+            if policy.objection(system, *arguments) is None:
+                names.append(spelled(policy.name, arguments))
+    return names

@@ -1,0 +1,33 @@
+"""What a file in `policies/` declares as its `POLICY`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from kernels.furnace.view import Sight, View
+from kernels.simulation.catalogue import Argument, Catalogue
+
+
+@dataclass(frozen=True)
+class Policy:
+    """`prepare`, `sight` and `objection` take the system, then the values of `arguments`."""
+
+    name: str
+    #: A `hot` function of the view and the table. It returns the family to start, or WAIT.
+    decide: Callable[[View, Any], int]
+    arguments: tuple[Argument, ...] = ()
+    #: Makes the table: a number, an array or a named tuple of them. The replications of a point
+    #: share it, so it must carry nothing from one decision to the next; `view.memory` does that.
+    prepare: Callable[..., Any] = lambda *_: 0
+    #: None for a rule that knows only the queues' lengths.
+    sight: Callable[..., Sight] | None = None
+    #: Why the rule does not apply to a system, or None if it does.
+    objection: Callable[..., str | None] = lambda *_: None
+    #: The values of `arguments` that are worth trying on a system; none leaves the rule out.
+    suggestions: Callable[..., list[tuple[int, ...]]] = lambda _: [()]
+    may_start_empty: bool = False
+    #: Compiled code returns to Python after this many, so that Ctrl-C is seen.
+    decisions_per_call: int = 16_384
+
+
+POLICIES = Catalogue[Policy]("kernels.furnace.policies")

@@ -1,0 +1,113 @@
+"""One replication: feeds the event loop with jobs and processing times, and tallies its batches."""
+
+from collections.abc import Iterator
+from math import inf
+from typing import Any
+
+import numpy as np
+from numpy.random import SeedSequence
+from numpy.typing import NDArray
+
+from kernels.errors import InputError
+from kernels.furnace import dispatch
+from kernels.furnace.arrivals import Stream, stream_order
+from kernels.furnace.forecast import REACH
+from kernels.furnace.parameters import FurnaceParameters
+from kernels.furnace.rules import Rule, built_in
+from kernels.furnace.tally import Tally
+from kernels.furnace.view import NO_FAMILY, empty_view
+from kernels.furnace.window import Window
+from kernels.simulation.streams import substream
+
+#: A run whose queue passes this ends there, as unstable, so that memory stays bounded.
+MAX_QUEUE = 1_000_000
+_DURATIONS_AHEAD = 8192
+
+
+class Replication:
+    def __init__(self, system: FurnaceParameters, seed: SeedSequence, rule: Rule) -> None:
+        self._system, self._rule = system, rule
+        self._view = empty_view(system, rule.sight)
+        self._window = Window(system, seed, margin=REACH if any(rule.sight) else 1)
+        self._service = {
+            family: substream(seed, Stream.SERVICE, place)
+            for place, family in enumerate(stream_order(system))
+        }
+        ahead = max(_DURATIONS_AHEAD // system.family_count, 256)
+        self._shop = dispatch.Shop(
+            free_at=np.zeros(system.machines),
+            durations=np.empty((system.family_count, ahead)),
+            durations_used=np.full(system.family_count, ahead, np.int64),
+            batches=np.empty(rule.decisions_per_call, dispatch.BATCH),
+            progress=np.zeros(1, dispatch.PROGRESS),
+            may_start_empty=rule.may_start_empty,
+        )
+        self.progress = self._shop.progress[0]
+        self.progress["arrived"] = NO_FAMILY
+        self._cut_short = False
+
+    def results(self) -> dict[str, Any]:
+        """Run, and return every metric and flag."""
+        tally, window = Tally(self._system), self._window
+        for batches in self.batches():
+            tally.add(batches, window)
+        end = window.end
+        if self._cut_short:
+            end = min(end, self.progress["now"])
+        elif end == inf:
+            end = self._shop.free_at.max()
+        metrics = tally.results(window.jobs, self._view.queue, window.start, end)
+        return metrics | tally.flags(self._cut_short)
+
+    def batches(self) -> Iterator[NDArray[np.void]]:
+        """Run, and yield the batches as they start, some at a time in an array that is reused."""
+        rule, window, shop, progress = self._rule, self._window, self._shop, self.progress
+        self._draw_durations()
+        outcome, any_started = dispatch.NEEDS_JOBS, False
+        while outcome != dispatch.FINISHED:
+            if outcome == dispatch.NEEDS_JOBS:
+                if progress["waiting"] > MAX_QUEUE and self._system.arrival_log is None:
+                    self._cut_short = True
+                    return
+                progress["admitted"] = window.advance(self._view.queue, progress["admitted"])
+            elif outcome == dispatch.NEEDS_DURATIONS:
+                self._draw_durations()
+            elif outcome == dispatch.ILLEGAL:
+                raise self._illegal(int(progress["last_decision"]))
+            elif outcome == dispatch.STALLED:
+                # The log has ended, so nothing is worth waiting for: this order is then optimal.
+                rule = built_in(self._system, "greedy")
+            outcome = rule.loop(self._view, rule.table, window.jobs, shop, window.limit, window.end)
+            any_started |= progress["batches"] > 0
+            self._check_patience(outcome, any_started)
+            yield shop.batches[: progress["batches"]]
+
+    def _draw_durations(self) -> None:
+        """Replace the processing times that were used. Each family has a stream of its own."""
+        for family, stream in self._service.items():
+            durations, used = self._shop.durations[family], self._shop.durations_used[family]
+            fresh = self._system.service_shape(family).draw(stream, used)
+            kept = len(durations) - used
+            durations[:kept] = durations[used:]
+            np.multiply(fresh, self._view.processing_time[family], out=durations[kept:])
+        self._shop.durations_used.fill(0)
+
+    def _check_patience(self, outcome: int, any_started: bool) -> None:
+        if self._rule.patience == inf:
+            return
+        view, refusals = self._view, self.progress["refusals"]
+        ended = outcome in (dispatch.FINISHED, dispatch.STALLED)
+        never_started = ended and not any_started and (view.queue >= view.capacity).any()
+        if never_started or refusals > self._rule.patience:
+            raise InputError(
+                f"{self._system.policy} waits for ever: it let {refusals:,} chances in a row pass "
+                f"with a machine free, and the queues are now {view.queue.tolist()}"
+            )
+
+    def _illegal(self, family: int) -> InputError:
+        last = self._system.family_count - 1
+        cause = "has no waiting job" if 0 <= family <= last else f"is not one of 0 to {last}"
+        return InputError(
+            f"{self._system.policy} chose family {family}, which {cause}; the queues were "
+            f"{self._view.queue.tolist()} at time {self.progress['now']:g}"
+        )

@@ -1,0 +1,119 @@
+"""Turns the batches of a run into its metrics, in constant memory."""
+
+from math import ceil, fsum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kernels.compiled import compiled
+from kernels.furnace.distributions import Floats
+from kernels.furnace.parameters import FurnaceParameters
+from kernels.furnace.view import Integers
+from kernels.furnace.window import Jobs, Window
+from kernels.simulation.loops import lean
+from kernels.simulation.trace import Trace, diagnose, new_trace, record
+
+# Waits are binned by the leading bits of their float: 128 bins to each of 40 doublings, which
+# start 14 doublings below the mean processing time.
+_DROPPED_BITS = 52 - 7
+_BINS = 40 * 128
+_SMALLEST_WAIT = 2.0**-14
+_BITS_OF_ONE = 1023 << 52
+
+_TOTALS = np.dtype(
+    [(name, "f8") for name in ("batches", "busy", "job_time_in_process", "waited_in_warmup")]
+)
+
+
+class Tally:
+    """Counts the jobs and batches that start after the warm-up."""
+
+    def __init__(self, system: FurnaceParameters) -> None:
+        self._system = system
+        self._scale = system.family_count / (fsum(system.mean_times) * _SMALLEST_WAIT)
+        self._totals = np.zeros(system.family_count, _TOTALS)
+        #: [family, bin]: the number of waits, and their sum.
+        self._waits = np.zeros((system.family_count, _BINS, 2))
+        self._trace = new_trace()
+
+    def add(self, batches: NDArray[np.void], window: Window) -> None:
+        sums = (self._totals, self._waits, self._trace)
+        _add(batches, window.jobs, window.start, window.end, self._scale, *sums)
+
+    def results(self, jobs: Jobs, queue: Integers, start: float, end: float) -> dict[str, Any]:
+        """The metrics from `start` to `end`; `queue` holds the jobs that were never served."""
+        system, totals = self._system, self._totals
+        served, waited = self._waits[:, :, 0].sum(axis=1), self._waits[:, :, 1].sum(axis=1)
+        area = waited - totals["waited_in_warmup"]
+        length = max(end - start, 0.0)
+        for family, (head, count) in enumerate(zip(jobs.head, queue, strict=True)):
+            arrivals = jobs.time[jobs.by_family[head : head + count]]
+            area[family] += np.clip(end - arrivals, 0, length).sum()
+        in_system = fsum(waited) + fsum(totals["job_time_in_process"])
+        return {
+            "cost": _ratio(fsum(area * system.holding_cost), length),
+            "queue_length": _ratio(fsum(area), length),
+            "cycle_time": _ratio(in_system, served.sum()),
+            "waiting_time": _ratio(fsum(waited), served.sum()),
+            "waiting_time_p95": _percentile_95(self._waits.sum(axis=0)),
+            "utilisation": _ratio(fsum(totals["busy"]), length * system.machines),
+            "batch_fill": _ratio(fsum(served / system.capacity), totals["batches"].sum()),
+            "throughput": _ratio(served.sum(), length),
+            "jobs_served": int(served.sum()),
+            "waiting_time_by_family": list(map(_ratio, waited, served)),
+            "waiting_time_p95_by_family": list(map(_percentile_95, self._waits)),
+        }
+
+    def flags(self, cut_short: bool) -> dict[str, bool]:
+        """A log is a finite history with no steady state, so it raises neither flag."""
+        system = self._system
+        if system.arrival_log is not None:
+            return diagnose(new_trace(), 0)
+        return diagnose(self._trace, sum(system.capacity), cut_short or system.overloaded)
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return float(part / whole) if whole else None
+
+
+def _percentile_95(bins: Floats) -> float | None:
+    """The mean of the bin that holds the wait of that rank, which is within 0.8% of it."""
+    reached = bins[:, 0].cumsum()
+    count, total = bins[np.searchsorted(reached, ceil(reached[-1] * 19 / 20))]
+    return _ratio(total, count)
+
+
+@lean
+@compiled
+def _add(
+    batches: NDArray[np.void],
+    jobs: Jobs,
+    start: float,
+    end: float,
+    scale: float,
+    totals: NDArray[np.void],
+    waits: Floats,
+    trace: Trace,
+) -> None:
+    for index in range(len(batches)):
+        batch = batches[index]
+        began, family = batch["start"], np.uint64(batch["family"])
+        total = totals[family]
+        record(trace, batch["left_waiting"], began < start)
+        finish = began + batch["duration"]
+        busy = (finish if finish < end else end) - (began if began > start else start)
+        total["busy"] += busy if busy > 0 else 0.0
+        if began < start:
+            continue
+        total["batches"] += 1
+        total["job_time_in_process"] += batch["size"] * batch["duration"]
+        for place in range(batch["first"], batch["first"] + batch["size"]):
+            arrival = jobs.time[jobs.by_family[np.uint64(place)]]
+            if arrival < start:
+                total["waited_in_warmup"] += start - arrival
+            wait = began - arrival if began > arrival else 0.0
+            bits = np.float64(wait * scale + 1.0).view(np.int64) - _BITS_OF_ONE
+            bin_ = np.uint64(bits >> _DROPPED_BITS if bits >> _DROPPED_BITS < _BINS else _BINS - 1)
+            waits[family, bin_, 0] += 1
+            waits[family, bin_, 1] += wait

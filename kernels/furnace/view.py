@@ -1,0 +1,72 @@
+"""What a rule sees when it decides, and what it answers."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kernels.furnace.distributions import Floats
+from kernels.furnace.system import System
+
+Integers = NDArray[np.int64]
+
+#: The decision to start nothing until the next arrival or the end of a batch.
+WAIT = -1
+#: In place of a family, where there is none.
+NO_FAMILY = -1
+MEMORY_SIZE = 64
+
+
+class Sight(NamedTuple):
+    """How many coming arrivals a rule is told of. It is told of no others."""
+
+    of_each_family: int = 0
+    overall: int = 0
+
+
+class View(NamedTuple):
+    """Arrays are by family, numbered from 0 in the order given. Times ahead count from now."""
+
+    now: float
+    #: The family whose arrival at a free machine prompts this decision, or else -1.
+    arrived: int
+    idle_machines: int
+    machines: int
+    queue: Integers
+    #: How long the oldest job has waited; 0 for an empty queue. Only own rules are told.
+    oldest_wait: Floats
+    #: [family, k]: the predicted time until its (k+1)-th next arrival; inf if none is known.
+    next_arrival: Floats
+    #: The next arrivals of any family, soonest first; inf and -1 if no more are known.
+    coming_time: Floats
+    coming_family: Integers
+    holding_cost: Floats
+    capacity: Integers
+    processing_time: Floats
+    arrival_rate: Floats
+    #: The families by falling holding_cost · capacity / processing_time.
+    ranking: Integers
+    #: The rule's own numbers, kept between decisions. They are 0 when a run starts.
+    memory: Floats
+
+
+def empty_view(system: System, sight: Sight = Sight()) -> View:  # noqa: B008 (it is immutable)
+    """The view of an empty furnace. Write into its `queue` to ask a rule about any state."""
+    families = system.family_count
+    return View(
+        now=0.0,
+        arrived=NO_FAMILY,
+        idle_machines=system.machine_count,
+        machines=system.machine_count,
+        queue=np.zeros(families, np.int64),
+        oldest_wait=np.zeros(families),
+        next_arrival=np.full((families, sight.of_each_family), np.inf),
+        coming_time=np.full(sight.overall, np.inf),
+        coming_family=np.full(sight.overall, NO_FAMILY, np.int64),
+        holding_cost=np.array(system.holding_cost),
+        capacity=np.array(system.capacity, np.int64),
+        processing_time=np.array(system.mean_times),
+        arrival_rate=np.array(system.rates),
+        ranking=np.array(system.ranking, np.int64),
+        memory=np.zeros(MEMORY_SIZE),
+    )
