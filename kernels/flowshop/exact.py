@@ -76,7 +76,7 @@ class BranchAndBound:
         low = target = self.best.bound
         while low <= self.best.makespan - self.best.resolution and not self.budget.spent:
             if self._try(target, work) != FOUND:
-                low = target + self.best.resolution
+                low = target + 1
             target = (low + self.best.makespan - 1) // 2
 
     def _raise_bound_without_branching(self) -> None:

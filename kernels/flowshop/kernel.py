@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from kernels.contract import Flag, Kernel, Metric, Needs, Parameters
 from kernels.errors import ParameterError
@@ -16,44 +16,36 @@ from kernels.flowshop.instance import (
     UnpackableError,
 )
 from kernels.flowshop.solver import METHODS, method_named, solve
+from kernels.simulation.fields import ONE_OR_MORE, Count, Positive
 from kernels.solving import DEFAULT_TIME_LIMIT
 
 
-def _not_boolean(value: object) -> object:
-    if isinstance(value, bool):
-        raise ValueError(f"should be a number, not {str(value).lower()}")
-    return value
-
-
-Count = Annotated[int, Field(ge=1, le=int(MAX_NUMBER)), BeforeValidator(_not_boolean)]
-Amount = Annotated[float, Field(ge=1 / MAX_NUMBER, le=MAX_NUMBER), BeforeValidator(_not_boolean)]
+Items = Annotated[Count, Field(le=int(MAX_NUMBER))]
+ItemTime = Annotated[Positive, Field(ge=1 / MAX_NUMBER, le=MAX_NUMBER)]
 
 
 class FlowshopParameters(Parameters):
-    orders: Count = Field(15, description="The number of orders (H).")
-    size_min: Count = Field(1, description="The smallest order that is drawn, in items.")
-    size_max: Count = Field(5, description="The largest order that is drawn, in items.")
-    capacity: Count = Field(13, description="The most items in a job (K).")
-    jobs: Count = Field(5, description="The most jobs that may be formed (F).")
-    item_times: tuple[Amount, ...] = Field(
-        (1.0, 1.5), description="The time for one item on each machine, in the order of visit."
+    orders: Items = Field(default=15, description="The number of orders (H).")
+    size_min: Items = Field(default=1, description="The smallest order that is drawn, in items.")
+    size_max: Items = Field(default=5, description="The largest order that is drawn, in items.")
+    capacity: Items = Field(default=13, description="The most items in a job (K).")
+    jobs: Items = Field(default=5, description="The most jobs that may be formed (F).")
+    item_times: Annotated[tuple[ItemTime, ...], ONE_OR_MORE] = Field(
+        default=(1.0, 1.5),
+        description="The time for one item on each machine, in the order of visit.",
     )
-    method: str = Field("exact", description=f"One of {', '.join(METHODS)}.")
-    time_limit: Amount = Field(DEFAULT_TIME_LIMIT, description="Seconds for one instance.")
-    memory_limit: Amount = Field(256.0, description="Megabytes for the search's tables.")
+    method: str = Field(default="exact", description=f"One of {', '.join(METHODS)}.")
+    time_limit: Positive = Field(
+        default=DEFAULT_TIME_LIMIT, description="Seconds for one instance."
+    )
+    memory_limit: Positive = Field(default=256.0, description="Megabytes for the search's tables.")
 
     _method = field_validator("method", mode="before")(method_named)
 
-    @field_validator("item_times", mode="before")
-    @classmethod
-    def _one_for_each_machine(cls, times: object) -> object:
-        times = times if isinstance(times, list | tuple | np.ndarray) else [times]
-        if not 1 <= len(times) <= MAX_MACHINES:
-            raise ValueError(f"give item times for 1 to {MAX_MACHINES} machines")
-        return times
-
     @model_validator(mode="after")
     def _can_be_drawn(self) -> Self:
+        if len(self.item_times) > MAX_MACHINES:
+            raise ParameterError("item_times", f"the limit is {MAX_MACHINES} machines")
         if self.size_min > self.size_max:
             message = f"size_min ({self.size_min}) is above size_max ({self.size_max})"
             raise ParameterError("size_min", message)

@@ -76,7 +76,7 @@ def test_against_brute_force(method, cases):
             with pytest.raises(UnpackableError, match="cannot be packed"):
                 solve(named(sizes), *shop, method=method)
             continue
-        solution = solve(named(sizes), *shop, method=method)
+        solution = solve(named(sizes), *shop, method=method, time_limit=10)
         assert solution.bound <= optimum * (1 + 1e-9) <= solution.objective * (1 + 2e-9), seed
         assert solution.optimal or method in ("heuristic", "johnson"), seed
         if solution.optimal:
@@ -97,9 +97,10 @@ def test_annealing_and_the_linear_bound_enclose_the_optimum():
     improved = raised = 0
     for seed in range(200):
         (sizes, *shop), optimum = small_case(seed)
-        best = Incumbent(make_instance(named(sizes), *shop))
-        packing = best_fit_decreasing(best.instance)
-        if len(packing) <= best.instance.jobs:
+        instance = make_instance(named(sizes), *shop)
+        packing = best_fit_decreasing(instance)
+        if len(packing) <= instance.jobs:
+            best = Incumbent(instance)
             best.offer(packing)
             first = best.solution(interrupted=False)
             anneal(best, Budget(), work=20_000)
