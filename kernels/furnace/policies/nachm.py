@@ -40,7 +40,7 @@ def pull(view: View, may_start_empty: bool) -> int:
     any_full = any_waits = False
     for family in range(len(view.queue)):
         any_full |= view.queue[family] >= view.capacity[family]
-        any_waits |= worth_waiting(view, family)
+        any_waits |= (may_start_empty or view.queue[family] > 0) and worth_waiting(view, family)
     total_rate = holding_rate(view)
     decision, least = WAIT, np.inf
     for rank in range(len(view.queue)):
@@ -48,7 +48,7 @@ def pull(view: View, may_start_empty: bool) -> int:
         waits = worth_waiting(view, family)
         if any_full and view.queue[family] < view.capacity[family]:
             continue
-        if view.queue[family] == 0 and not (waits or may_start_empty):
+        if view.queue[family] == 0 and not may_start_empty:
             continue
         if any_waits and not any_full:
             delay = total_delay(view, family, total_rate, waits)
