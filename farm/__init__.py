@@ -1,1 +1,58 @@
-"""batchfarm."""
+"""batchfarm: run experiments on batch machines, and see which policy wins.
+
+Each name is imported when it is first used, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from farm.catalog.describing import designs, init, kernels
+    from farm.domain.replaying import replay
+    from farm.domain.reproducing import reproduce
+    from farm.domain.solving import solve_flowshop, solve_tardiness
+    from farm.errors import InputError, LakeError, RunError
+    from farm.maintenance import compact
+    from farm.planning import plan
+    from farm.reading import failures, query, rows, status
+    from farm.reporting.study_report import report
+    from farm.running import RunResult, run
+    from farm.stats.comparisons import compare
+    from farm.stats.ranking import best
+    from farm.stats.summaries import summary
+    from kernels.contract import Flag, Kernel, Metric, Needs, Parameters
+
+__all__ = [
+    "Flag", "InputError", "Kernel", "LakeError", "Metric", "Needs", "Parameters", "RunError",
+    "RunResult", "best", "compact", "compare", "designs", "failures", "init", "kernels", "plan",
+    "query", "replay", "report", "reproduce", "rows", "run", "solve_flowshop", "solve_tardiness",
+    "status", "summary",
+]  # fmt: skip
+
+_HOMES = {
+    "farm.catalog.describing": ("designs", "init", "kernels"),
+    "farm.domain.replaying": ("replay",),
+    "farm.domain.reproducing": ("reproduce",),
+    "farm.domain.solving": ("solve_flowshop", "solve_tardiness"),
+    "farm.errors": ("InputError", "LakeError", "RunError"),
+    "farm.maintenance": ("compact",),
+    "farm.planning": ("plan",),
+    "farm.reading": ("failures", "query", "rows", "status"),
+    "farm.reporting.study_report": ("report",),
+    "farm.running": ("RunResult", "run"),
+    "farm.stats.comparisons": ("compare",),
+    "farm.stats.ranking": ("best",),
+    "farm.stats.summaries": ("summary",),
+    "kernels.contract": ("Flag", "Kernel", "Metric", "Needs", "Parameters"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'farm' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -20,7 +20,7 @@ from kernels.attachments import Attachment, read_bytes
 from kernels.errors import InputError, unknown
 
 _REFERENCE = re.compile(r"(.+\.py)\s*:\s*(\w+)")
-_OWN_PACKAGES = {"farm", "kernels", "storage", "experiments"}
+OWN_PACKAGES = {"farm", "kernels", "storage", "experiments"}
 
 
 class Source(NamedTuple):
@@ -49,7 +49,7 @@ class UserFunction(Attachment):
         value = cls(f"{match[1]}:{match[2]}")
         # The prefix lets a file be called queue.py without hiding the module of that name.
         value.module, value.function = "user_" + re.sub(r"\W", "_", path.stem), match[2]
-        value.sources = sources_beside(path.parent, {value.module: _read_source(path)})
+        value.sources = _sources_beside(path.parent, {value.module: _read_source(path)})
         value.digest = digest_of(value.function, value.sources)
         return value
 
@@ -70,7 +70,18 @@ class UserFunction(Attachment):
         return getattr(module, self.function)
 
 
-def sources_beside(folder: Path, roots: dict[str, Source]) -> dict[str, Source]:
+def module_sources(module: ModuleType) -> dict[str, Source]:
+    """The source of an imported module, and of those beside it that it imports."""
+    path = Path(str(module.__file__))
+    source = _read_source(path)
+    folder = path.parents[module.__name__.count(".") + source.is_package]
+    entry = Source("", f"import {module.__name__}", is_package=False)
+    found = _sources_beside(folder, {"": entry})
+    del found[""]
+    return found
+
+
+def _sources_beside(folder: Path, roots: dict[str, Source]) -> dict[str, Source]:
     """`roots` and every module in `folder` that they import, directly or not."""
     found = dict(roots)
     waiting = list(roots)
@@ -78,7 +89,7 @@ def sources_beside(folder: Path, roots: dict[str, Source]) -> dict[str, Source]:
         importer = waiting.pop()
         for name in _imported_names(importer, found[importer]):
             parts = name.split(".")
-            if parts[0] in _OWN_PACKAGES or parts[0] in sys.stdlib_module_names:
+            if parts[0] in OWN_PACKAGES or parts[0] in sys.stdlib_module_names:
                 continue
             if name in found or (source := _find(folder.joinpath(*parts))) is None:
                 continue

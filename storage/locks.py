@@ -20,6 +20,10 @@ RENEW_EVERY_SECONDS = 2.0
 LEASE_SECONDS = 12.0
 
 
+class StudyBusy(LakeError):
+    """Another process holds the study's lock."""
+
+
 class StudyLock(Protocol):
     def acquire(self) -> bool: ...
 
@@ -34,7 +38,7 @@ def locked(lake: Lake, study: str) -> Iterator[StudyLock]:
     lock: StudyLock = _DiskLock(lake, study) if lake.store.is_local else _Lease(lake, study)
     try:
         if not lock.acquire():
-            raise LakeError(
+            raise StudyBusy(
                 f"study {study!r} in {lake.name} is being written by another run; "
                 "wait for it to end, or give this one another name"
             )

@@ -34,12 +34,20 @@ class MergedMeanwhile(LakeError):
 @dataclass(frozen=True)
 class Part:
     name: str
-    rows: int
     bytes: int
+    footer: pq.FileMetaData
     schema: pa.Schema
     #: The same for all rows that may be pooled; a file never mixes two.
     lineage: str
     replaces: tuple[str, ...]
+
+    @property
+    def rows(self) -> int:
+        return int(self.footer.num_rows)
+
+    @property
+    def row_groups(self) -> int:
+        return int(self.footer.num_row_groups)
 
 
 def read_steadily(read: Callable[[], T]) -> T:
@@ -66,13 +74,19 @@ class StudyFiles:
         """The files that hold each of the study's rows once."""
         return read_steadily(self._list_parts)
 
-    def batches(
-        self, part: Part, columns: Sequence[str] | None = None, categories: Sequence[str] = ()
-    ) -> Iterator[pa.Table]:
-        """A file's rows, a row group at a time. `categories` come dictionary-encoded."""
-        with self._opened(part.name, read_dictionary=list(categories)) as file:
-            for group in range(file.num_row_groups):
-                yield file.read_row_group(group, columns, use_threads=False)
+    def row_group(
+        self,
+        part: Part,
+        index: int,
+        columns: Sequence[str] | None = None,
+        categories: Sequence[str] = (),
+    ) -> pa.Table:
+        """The columns in `categories` come dictionary-encoded."""
+        with self._opened(part.name, metadata=part.footer, read_dictionary=categories) as file:
+            return file.read_row_group(index, columns, use_threads=False).replace_schema_metadata()
+
+    def batches(self, part: Part) -> Iterator[pa.Table]:
+        return (self.row_group(part, index) for index in range(part.row_groups))
 
     def write(
         self,
@@ -86,7 +100,7 @@ class StudyFiles:
         name = f"{_MERGED if replaces else 'part-'}{stamp}-{uuid.uuid4().hex[:12]}.parquet"
         replaced = tuple(part.name for part in replaces)
         about = {"name": name, "lineage": lineage, "replaces": replaced}
-        rows = 0
+        footers: list[pq.FileMetaData] = []
         with self.store.writing(self.path(name), self.staging) as stream:
             with pq.ParquetWriter(
                 stream,
@@ -94,14 +108,14 @@ class StudyFiles:
                 use_dictionary=[field.name for field in schema if field.name != "seconds"],
                 dictionary_pagesize_limit=2**16,
                 write_page_checksum=True,
+                metadata_collector=footers,
             ) as writer:
                 for table in tables:
                     writer.write_table(table, ROWS_A_GROUP)
-                    rows += len(table)
             size = stream.tell()
         for old in replaced:
             self.store.delete(self.path(old))
-        return Part(name, rows, size, schema, lineage, replaced)
+        return Part(name, size, footers[0], schema, lineage, replaced)
 
     def tidy(self) -> None:
         """Delete what a killed writer left behind. Only for the holder of the study's lock."""
@@ -124,7 +138,7 @@ class StudyFiles:
 
     def _describe(self, name: str, size: int) -> Part:
         with self._opened(name) as file:
-            schema, rows = file.schema_arrow, file.metadata.num_rows
+            schema, footer = file.schema_arrow, file.metadata
         about = json.loads((schema.metadata or {}).get(_METADATA_KEY, "{}"))
         # A copy under another name would double its rows.
         if about.get("name") != name:
@@ -133,7 +147,7 @@ class StudyFiles:
                 "Move it out of the lake"
             )
         replaces = tuple(about["replaces"])
-        return Part(name, rows, size, schema.remove_metadata(), about["lineage"], replaces)
+        return Part(name, size, footer, schema.remove_metadata(), about["lineage"], replaces)
 
     @contextmanager
     def _opened(self, name: str, **options: object) -> Iterator[pq.ParquetFile]:

@@ -33,7 +33,6 @@ class RowWriter:
         self._background: list[Future[object]] = [self._threads.submit(self._write_regularly)]
 
     def add(self, rows: pa.Table) -> None:
-        self.check()
         with self._adding:
             self._waiting.append(rows)
             self._waiting_rows += len(rows)

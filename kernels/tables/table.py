@@ -44,7 +44,8 @@ class Table:
         self.name = name
         self.row_numbers: list[int] = []
         self._header = header
-        self._options = options
+        self.options = options
+        self.separator = header.grid.separator
         self._numeric = [column.name for column in columns if not column.is_text]
         self._cells: dict[str, list[Cell]] = {column: [] for column in header.matches}
         width = len(header.titles)
@@ -82,9 +83,13 @@ class Table:
     def error(self, row: int, column: str | None, cause: str) -> InputError:
         return InputError(f"{self.place(row, column)}: {cause}")
 
+    def cells(self, column: str) -> list[Cell]:
+        """The column as it was read, for `text` and `number` to interpret cell by cell."""
+        return self._cells[column]
+
     def texts(self, column: str, default: str | None = None) -> list[str]:
         """The column as text: `007` and `NA` stay as they are."""
-        return self._read(column, default, lambda cell, row: _as_text(cell))
+        return self._read(column, default, lambda cell, row: self.text(cell))
 
     def numbers(self, column: str, default: float | None = None) -> list[float]:
         """The column as finite numbers. An empty cell is an error unless there is a default."""
@@ -102,8 +107,8 @@ class Table:
         if not filled or not self._is_date(filled[0][2]):
             return {column: self.numbers(column, columns[column]) for column in columns}, None
         first_column, first_row, _ = filled[0]
-        if self._options.time_unit is None:
-            choice = self._options.spell("time_unit", "minutes", "hours")
+        if self.options.time_unit is None:
+            choice = self.options.spell("time_unit", "minutes", "hours")
             cause = f"holds dates, so the other times need a unit, such as {choice}"
             raise self.error(first_row, first_column, cause)
         moments = self._dates(filled)
@@ -111,18 +116,26 @@ class Table:
             origin = min(moment for (c, _), moment in moments.items() if c == first_column)
         elif _kind(origin) != (kind := _kind(moments[first_column, first_row])):
             raise self.error(first_row, first_column, f"is {kind}, but the start is not")
-        zero, unit = origin, SECONDS_IN[self._options.time_unit]
+        zero, unit = origin, SECONDS_IN[self.options.time_unit]
 
         def elapsed(column: str) -> Callable[[Cell, int], float]:
             return lambda cell, row: (moments[column, row] - zero).total_seconds() / unit
 
         return {c: self._read(c, default, elapsed(c)) for c, default in columns.items()}, origin
 
+    @staticmethod
+    def text(cell: Cell) -> str:
+        if isinstance(cell, float):
+            return f"{cell:.0f}" if cell.is_integer() else repr(cell)
+        if isinstance(cell, datetime):
+            return cell.isoformat(" ")
+        return unicodedata.normalize("NFC", cell)
+
     def number(self, cell: Cell, row: int, column: str) -> float:
         """Read a cell, or a part of one, with the decimal mark of this file."""
         if isinstance(cell, float):
             return cell
-        text = _as_text(cell)
+        text = self.text(cell)
         if text.isascii() and text.isdigit() and len(text) < 300:
             return float(text)
         mark = self.decimal_mark
@@ -134,9 +147,9 @@ class Table:
         if mark is not None:
             raise self.error(row, column, f"{text!r} is not a number with a decimal {mark}")
         # Only in files with semicolons, which go with decimal commas, is 1.234 in doubt.
-        doubtful = "," in text or self._header.grid.separator == ";"
+        doubtful = "," in text or self.separator == ";"
         if len(set(found.values())) > 1 and doubtful:
-            choice = self._options.spell("decimal", *found)
+            choice = self.options.spell("decimal", *found)
             either = " or ".join(f"{value:.15g}" for value in found.values())
             raise self.error(row, column, f"{text!r} could be {either}; say which with {choice}")
         return next(iter(found.values()))
@@ -144,8 +157,8 @@ class Table:
     @cached_property
     def decimal_mark(self) -> str | None:
         """As the user says, or else as all the cells that have only one reading show."""
-        if self._options.decimal:
-            return self._options.decimal
+        if self.options.decimal:
+            return self.options.decimal
         marked = (
             cell
             for column in self._numeric
@@ -177,15 +190,15 @@ class Table:
             {"dmy": cell, "mdy": cell} if isinstance(cell, datetime) else dates.readings(str(cell))
             for _, _, cell in filled
         ]
-        order = self._options.date_order or _only_choice(found)
+        order = self.options.date_order or _only_choice(found)
         moments: dict[tuple[str, int], datetime] = {}
         first = None
         for (column, row, cell), choices in zip(filled, found, strict=True):
-            text = repr(_as_text(cell)[:60])
+            text = repr(self.text(cell)[:60])
             if not choices:
                 raise self.error(row, column, f"{text} is not a date, as the first time is")
             if order is None and (len(choices) == 1 or choices["dmy"] != choices["mdy"]):
-                choice = self._options.spell("date_order", "dmy", "mdy")
+                choice = self.options.spell("date_order", "dmy", "mdy")
                 cause = f"{text}: the order of day and month is unclear; say it with {choice}"
                 raise self.error(row, column, cause)
             if (moment := choices.get(order or "dmy")) is None:
@@ -206,9 +219,3 @@ def _kind(moment: datetime) -> str:
     if moment.date() == dates.NO_DAY:
         return "a time without a date" + (" in a time zone" if moment.tzinfo else "")
     return "a date with a time zone" if moment.tzinfo else "a date without a time zone"
-
-
-def _as_text(cell: Cell) -> str:
-    if isinstance(cell, float):
-        return f"{cell:.15g}" if cell.is_integer() else repr(cell)
-    return cell.isoformat(" ") if isinstance(cell, datetime) else unicodedata.normalize("NFC", cell)

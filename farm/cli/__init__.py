@@ -1,0 +1,30 @@
+"""The `farm` command. Commands import what they need when they run, so `--help` is instant."""
+
+import click
+
+from farm.cli import analysis, catalog, domain, lake, running
+from farm.cli.conduct import FarmGroup
+
+
+@click.group(cls=FarmGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="batchfarm")
+def farm() -> None:
+    """Run experiments on batch machines, and see which policy wins.
+
+    \b
+    Example:
+      farm run two-recipes
+      farm best two-recipes --factor policy
+    """
+
+
+for command in (
+    *(running.run, lake.status, analysis.summary, analysis.compare, analysis.best),
+    *(lake.query, analysis.report, domain.reproduce, domain.solve, domain.replay),
+    *(catalog.kernels, catalog.designs, catalog.init, lake.compact),
+):
+    farm.add_command(command)
+
+
+def main() -> None:
+    farm(prog_name="farm")

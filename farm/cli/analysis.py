@@ -1,0 +1,114 @@
+"""The commands that turn rows into answers."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import farm
+from farm.cli import options
+from farm.cli.conduct import say
+
+_factor = click.option(
+    "--factor", required=True, metavar="F", help="The factor whose levels compete."
+)
+
+
+@click.command()
+@click.argument("study")
+@click.option("--metric", metavar="M,N", multiple=True, help="[default: all]")
+@click.option(
+    "--by", metavar="F,G", multiple=True, help="Keep these factors apart and pool over the rest."
+)
+@options.confidence
+@click.option(
+    "--all",
+    "all_points",
+    is_flag=True,
+    help="Include what only earlier designs of the study asked for.",
+)
+@options.lake
+@options.output
+def summary(
+    study: str, metric: tuple[str, ...], by: tuple[str, ...], output: options.Output, **rest: Any
+) -> None:
+    """Means with confidence intervals.
+
+    \b
+    Example:
+      farm summary two-recipes --metric cost --by policy
+    """
+    from farm.output.views import summary_view
+
+    output.write(farm.summary(study, metric=_names(metric), by=_names(by), **rest), summary_view)
+
+
+@click.command()
+@click.argument("study")
+@_factor
+@click.option(
+    "--baseline", required=True, metavar="LEVEL", help="The level to measure the others against."
+)
+@options.metric
+@options.confidence
+@options.lake
+@options.output
+def compare(study: str, output: options.Output, **rest: Any) -> None:
+    """Differences from a baseline, with intervals and p-values.
+
+    \b
+    Example:
+      farm compare two-recipes --factor policy --baseline H
+    """
+    from farm.output.views import comparison_view
+
+    output.write(farm.compare(study, **rest), comparison_view)
+
+
+@click.command()
+@click.argument("study")
+@_factor
+@options.metric
+@click.option(
+    "--better", type=click.Choice(["lower", "higher"]), help="[default: as the kernel says]"
+)
+@options.confidence
+@options.lake
+@options.output
+def best(study: str, output: options.Output, **rest: Any) -> None:
+    """The levels that cannot be ruled out as best.
+
+    \b
+    Example:
+      farm best two-recipes --factor policy
+    """
+    from farm.output.views import ranking_view
+
+    output.write(farm.best(study, **rest), ranking_view)
+
+
+@click.command()
+@click.argument("study")
+@click.option(
+    "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="[default: STUDY.html]"
+)
+@options.metric
+@click.option(
+    "--factor", metavar="F", help="The factor to compare.  [default: the last with named levels]"
+)
+@click.option("--baseline", metavar="LEVEL", help="[default: the factor's first level]")
+@options.confidence
+@options.lake
+def report(study: str, **rest: Any) -> None:
+    """One HTML file with plots, comparisons and provenance.
+
+    \b
+    Example:
+      farm report two-recipes -o report.html
+    """
+    say(f"wrote {farm.report(study, **rest)}")
+
+
+def _names(given: tuple[str, ...]) -> list[str] | None:
+    names = [name.strip() for text in given for name in text.split(",") if name.strip()]
+    return names if given else None

@@ -1,0 +1,100 @@
+"""Options that several commands share."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+
+Command = Callable[..., Any]
+
+_SUFFIXES = {
+    ".csv": "csv",
+    ".json": "json",
+    ".md": "markdown",
+    ".tex": "latex",
+    ".parquet": "parquet",
+    ".xlsx": "xlsx",
+}
+
+lake = click.option(
+    "--lake", metavar="PATH", help="A folder or an s3:// URI.  [default: $FARM_LAKE, or ./lake]"
+)
+metric = click.option("--metric", metavar="M", help="[default: the kernel's main metric]")
+confidence = click.option("--confidence", type=float, default=0.95, show_default=True)
+
+
+class Output(NamedTuple):
+    format: str
+    path: Path | None
+
+    @property
+    def is_for_people(self) -> bool:
+        return self.format in ("table", "markdown", "latex")
+
+    def write(self, frame: Any, view: Any = None) -> None:
+        from farm.output import formats, views
+
+        formats.write_frame(frame, self.format, self.path, view or views.plain_view)
+
+
+def output(command: Command) -> Command:
+    """Adds --format and -o, which reach the command as one `Output`."""
+
+    @click.option(
+        "--format",
+        type=click.Choice(["table", *_SUFFIXES.values()], case_sensitive=False),
+        help="[default: by the suffix of -o, or table]",
+    )
+    @click.option(
+        "-o",
+        "--output",
+        "path",
+        type=click.Path(dir_okay=False, path_type=Path),
+        help="Write to this file.",
+    )
+    @functools.wraps(command)
+    def with_output(format: str | None, path: Path | None, **arguments: Any) -> Any:
+        format = format or _SUFFIXES.get(path.suffix.lower() if path else "", "table")
+        if format in ("parquet", "xlsx") and path is None:
+            raise click.UsageError(f"--format {format} needs a file: add -o FILE")
+        return command(output=Output(format, path), **arguments)
+
+    return with_output
+
+
+def together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: functools.reduce(
+        lambda done, option: option(done), reversed(options), command
+    )
+
+
+engine = together(
+    click.option(
+        "--workers",
+        type=click.IntRange(1),
+        metavar="N",
+        help="Replications at a time.  [default: all cores]",
+    ),
+    click.option(
+        "--address",
+        metavar="HOST:PORT",
+        help="An existing Ray cluster.  [default: $RAY_ADDRESS, or a private Ray]",
+    ),
+    click.option("--inline", is_flag=True, help="Run in this process, without Ray."),
+)
+
+reading = together(
+    click.option(
+        "--time-unit",
+        type=click.Choice(["seconds", "minutes", "hours", "days"]),
+        help="The unit of plain times; needed if the file has dates.",
+    ),
+    click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="How to read 03/04/2026."),
+    click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1,234."),
+    click.option(
+        "--encoding", metavar="NAME", help="Of a file that is not Unicode, such as cp1251."
+    ),
+    click.option("--sheet", metavar="NAME", help="Of a workbook with several tables."),
+)

@@ -1,0 +1,134 @@
+"""The keys of a design, apart from what its kernel declares."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ByteSize,
+    ConfigDict,
+    Field,
+    PositiveFloat,
+    model_validator,
+)
+
+MAX_POINTS = 100_000
+#: Of all points together. A summary holds 13 bytes for each.
+MAX_REPLICATIONS = 100_000_000
+DEFAULT_REPLICATIONS = 10
+
+
+def _no_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"should be a whole number, not {str(value).lower()}")
+    return value
+
+
+def _folded(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    return "_".join(value.casefold().replace("-", " ").split())
+
+
+Whole = Annotated[int, BeforeValidator(_no_boolean)]
+Replications = Annotated[Whole, Field(ge=1, le=MAX_REPLICATIONS)]
+Seed = Annotated[Whole, Field(ge=0, lt=2**63)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class Precision(Section):
+    """Each point gets replications until its interval is this narrow."""
+
+    metric: str | None = None
+    relative: Annotated[float, Field(gt=0, lt=1)] | None = None
+    absolute: PositiveFloat | None = None
+    confidence: Annotated[float, Field(gt=0, lt=1)] = 0.95
+    min_replications: Annotated[Replications, Field(ge=2)] = 20
+    max_replications: Replications = 1000
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.relative is None) == (self.absolute is None):
+            raise ValueError("give either `relative` (0.01 for 1% of the mean) or `absolute`")
+        if self.min_replications > self.max_replications:
+            raise ValueError(
+                f"min_replications ({self.min_replications}) is more than "
+                f"max_replications ({self.max_replications})"
+            )
+        return self
+
+
+class Range(Section):
+    low: float
+    high: float
+    log: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_pair(cls, value: Any) -> Any:
+        if isinstance(value, list) and len(value) == 2:
+            return {"low": value[0], "high": value[1]}
+        if not isinstance(value, dict):
+            raise ValueError("should be [low, high], or {low: 1, high: 100, log: true}")
+        return value
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.low >= self.high:
+            raise ValueError(f"low ({self.low:g}) must be below high ({self.high:g})")
+        if self.log and self.low <= 0:
+            raise ValueError("a logarithmic range must lie above 0")
+        return self
+
+
+class Sample(Section):
+    """Points that fill a box of parameter values evenly."""
+
+    method: Annotated[Literal["latin_hypercube", "sobol"], BeforeValidator(_folded)] = (
+        "latin_hypercube"
+    )
+    points: Annotated[Whole, Field(ge=1, le=MAX_POINTS)]
+    ranges: Annotated[dict[str, Range], Field(min_length=1)]
+    #: Apart from the design's seed, so that another seed meets the same points.
+    seed: Seed = 0
+
+
+class Resources(Section):
+    """What one replication may take."""
+
+    cores: Annotated[Whole, Field(ge=1, le=10_000)] | None = None
+    memory: ByteSize | None = None
+    #: In seconds.
+    time_limit: Annotated[float, Field(gt=0, le=1e8)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.memory is not None and self.memory < 10**6:
+            raise ValueError(f"memory is only {int(self.memory)} bytes; give a unit, as in 2GB")
+        return self
+
+
+class PointsFile(Section):
+    """A table of points, with the options that settle what is ambiguous in it."""
+
+    file: str
+    encoding: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    sheet: str | None = None
+
+
+class Keys(Section):
+    name: str | None = None
+    kernel: Any
+    seed: Seed = 1
+    replications: Replications | None = None
+    common_random_numbers: bool = True
+    parameters: dict[str, Any] = {}
+    factors: dict[str, Any] = {}
+    points: Any = None
+    sample: Sample | None = None
+    precision: Precision | None = None
+    resources: Resources = Resources.model_construct()

@@ -1,0 +1,93 @@
+"""Crosses a design's axes into points, validates each, and gives it its identity."""
+
+import hashlib
+import itertools
+import json
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from farm.columns import parameter_types, stored
+from farm.design.axes import Axes
+from farm.design.complaints import first_complaint
+from farm.design.given import Given, Level
+from farm.study import Point
+from kernels.attachments import Attachment, Origin
+from kernels.contract import Kernel, Parameters
+from kernels.errors import InputError
+
+
+def expand(
+    axes: Axes, kernel: Kernel[Any], folder: Path, replications: int, design_name: str
+) -> list[tuple[Point, Parameters]]:
+    types = parameter_types(kernel)
+    defaults = _defaults(kernel, types)
+    origin = Origin(folder)
+    points: dict[str, tuple[Point, Parameters]] = {}
+    repeats = 0
+    for levels in itertools.product(*axes.crossed):
+        given = dict(axes.fixed)
+        for level in levels:
+            given.update(level.values)
+        parameters = _validated(kernel, given, levels, origin, design_name)
+        fields = vars(parameters)
+        values = {name: stored(fields[name], kind) for name, kind in types.items()}
+        identity = _identity(kernel.name, fields, values, defaults)
+        if identity in points:
+            repeats += 1
+        else:
+            points[identity] = Point(identity, levels[0].label, values, replications), parameters
+    if repeats:
+        message = f"{design_name}: {repeats:,} of its points repeat others, and are run only once"
+        warnings.warn(message, stacklevel=2)
+    return list(points.values())
+
+
+def _validated(
+    kernel: Kernel[Any],
+    given: dict[str, Given],
+    levels: Sequence[Level],
+    origin: Origin,
+    design_name: str,
+) -> Parameters:
+    values = {name: item.value for name, item in given.items()}
+    try:
+        return kernel.parameters.model_validate(values, context=origin)
+    except ValidationError as error:
+        location, cause = first_complaint(error, kernel.parameters, "parameter")
+        across_parameters = not error.errors()[0]["loc"]
+    name = str(location[0]) if location else ""
+    row_place = levels[0].place
+    place = given[name].place if name in given else f"{row_place or design_name}, {name}"
+    if across_parameters:  # it may fail at one point only, so say which
+        point = [
+            f"{k} = {v.value}" for level in levels for k, v in level.values.items() if k != name
+        ]
+        cause += f" (where {', '.join(point)})" if point else ""
+    raise InputError(f"{place.removesuffix(', ')}: {cause}")
+
+
+def _defaults(kernel: Kernel[Any], types: dict[str, str]) -> dict[str, Any]:
+    defaults = {}
+    for name, field in kernel.parameters.model_fields.items():
+        if not field.is_required():
+            try:
+                defaults[name] = stored(field.get_default(call_default_factory=True), types[name])
+            except (TypeError, ValueError):
+                continue  # a validator turns it into the column's type, so it always counts
+    return defaults
+
+
+def _identity(
+    kernel: str, fields: dict[str, Any], values: dict[str, Any], defaults: dict[str, Any]
+) -> str:
+    """Defaults are left out, so that a kernel may gain a parameter and keep its points."""
+    counted = {
+        name: fields[name].digest if isinstance(fields[name], Attachment) else value
+        for name, value in values.items()
+        if isinstance(fields[name], Attachment) or name not in defaults or defaults[name] != value
+    }
+    return hashlib.sha256(json.dumps([kernel, counted], sort_keys=True).encode()).hexdigest()[:16]

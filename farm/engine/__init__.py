@@ -1,0 +1,1 @@
+"""Runs replications: in this process, on a private Ray, or on a Ray cluster."""

@@ -1,0 +1,82 @@
+"""Holds a replication to the time and memory that its design allows."""
+
+import faulthandler
+import resource
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any, Self
+
+from farm.engine.work import Job
+
+#: Compiled code ignores the alarm. This long after it, the process is ended instead.
+GRACE_SECONDS = 1.0
+
+
+class TimeLimitExceeded(BaseException):
+    """Not an Exception, so that no handler in a kernel stops it."""
+
+
+class Limits:
+    def __init__(self, job: Job, expendable: bool) -> None:
+        on_main_thread = threading.current_thread() is threading.main_thread()
+        self._seconds = job.time_limit if on_main_thread else None
+        self._bytes = job.memory_limit if expendable and sys.platform == "linux" else None
+        self._expendable = expendable
+        self._watchdog_set = 0.0
+        self._undo = ExitStack()
+
+    def __enter__(self) -> Self:
+        if self._seconds:
+            previous = signal.signal(signal.SIGALRM, self._on_alarm)
+            self._undo.callback(signal.signal, signal.SIGALRM, previous)
+            if self._expendable:
+                self._watchdog_set = 0.0
+                self._undo.callback(faulthandler.cancel_dump_traceback_later)
+        if self._bytes:
+            import psutil
+
+            soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
+            limit = psutil.Process().memory_info().data + self._bytes
+            if soft == resource.RLIM_INFINITY or limit < soft:
+                resource.setrlimit(resource.RLIMIT_DATA, (limit, hard))
+                self._undo.callback(resource.setrlimit, resource.RLIMIT_DATA, (soft, hard))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._undo.close()
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        if not self._seconds:
+            return function(*arguments)
+        self._arm(self._seconds)
+        try:
+            return function(*arguments)
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        left = signal.setitimer(signal.ITIMER_REAL, 0)[0] if self._seconds else 0
+        self.__exit__()
+        try:
+            yield
+        finally:
+            self.__enter__()
+            if left:
+                self._arm(left)
+
+    def _arm(self, seconds: float) -> None:
+        signal.setitimer(signal.ITIMER_REAL, seconds)
+        # The watchdog needs no GIL, but it is a new thread each time: too dear for every call.
+        if self._expendable and time.monotonic() - self._watchdog_set > GRACE_SECONDS / 4:
+            self._watchdog_set = time.monotonic()
+            faulthandler.dump_traceback_later(
+                (self._seconds or 0) + GRACE_SECONDS, exit=True, file=2
+            )
+
+    def _on_alarm(self, *_: object) -> None:
+        raise TimeLimitExceeded(f"the replication ran past its time limit of {self._seconds:g} s")

@@ -1,0 +1,171 @@
+"""The Ray engine, as the driver sees it.
+
+Ray itself runs in a child process, the relay. Ray reads its settings when it is imported, prints
+from native code, and ends its own process when a head is lost. Kept apart, it can do none of that
+to a notebook or to the process that writes the lake.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from multiprocessing import Pipe
+from pathlib import Path
+from typing import Any, Self
+
+import farm
+import kernels
+from farm.catalog.references import Registered
+from farm.design.loading import Design
+from farm.engine import messages
+from farm.engine.work import Chunk, Demand, Job, Lost, Outcome
+from farm.errors import InputError, RunError
+
+#: A cluster's head that is silent for this long counts as lost.
+SILENCE_SECONDS = 60.0
+STOP_SECONDS = 15.0
+
+
+class RayEngine:
+    def __init__(self, design: Design, job: Job, address: str | None, workers: int | None) -> None:
+        self._design = design
+        self._start = messages.Start(
+            job, address, workers, design.resources.cores or 1, _code(design)
+        )
+        self._nodes: list[Demand] = []
+        self._heard = time.monotonic()
+        self._asked = 0.0
+        self._unplaceable: set[Demand] = set()
+        self._ended: list[tuple[int, Outcome | Lost]] = []
+
+    def __enter__(self) -> Self:
+        self._connection, theirs = Pipe()
+        self._log = tempfile.TemporaryFile()
+        # In a session of its own the relay misses the terminal's Ctrl-C, and survives the driver
+        # just long enough to clean up.
+        self._relay = subprocess.Popen(
+            [sys.executable, "-P", "-m", "farm.engine.relay", str(theirs.fileno())],
+            stdin=subprocess.DEVNULL,
+            stdout=self._log,
+            stderr=self._log,
+            pass_fds=[theirs.fileno()],
+            start_new_session=True,
+            env=os.environ | {"PYTHONPATH": _python_path()},
+        )
+        theirs.close()
+        try:
+            self._send(self._start)
+            while not self._nodes:
+                self._receive(timeout=1)
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._connection.close()
+        self._log.close()
+        try:
+            self._relay.wait(STOP_SECONDS)
+        except subprocess.TimeoutExpired:
+            self._relay.kill()
+            self._relay.wait()
+
+    @property
+    def cores(self) -> int:
+        cores = sum(node.cores for node in self._nodes) // self._start.threads
+        return min(cores, self._start.workers or cores)
+
+    @property
+    def depth(self) -> int:
+        if self._start.address and self._start.workers:
+            return self._start.workers
+        # One chunk waits behind each that runs, so that no core waits for the driver.
+        return max(2, 2 * self.cores)
+
+    def submit(self, ticket: int, chunk: Chunk) -> None:
+        self._send(messages.Submit(ticket, self._placeable(chunk.demand), pickle.dumps(chunk)))
+
+    def collect(self, timeout: float) -> list[tuple[int, Outcome | Lost]]:
+        self._receive(timeout)
+        ended, self._ended = self._ended, []
+        return ended
+
+    def could_use(self, cores: int) -> None:
+        if self._start.address and time.monotonic() - self._asked > 1:
+            self._asked = time.monotonic()
+            most = self._start.workers * self._start.threads if self._start.workers else cores
+            self._send(messages.CouldUse(min(cores, most)))
+
+    def _placeable(self, demand: Demand) -> Demand:
+        if any(
+            n.cores >= demand.cores and n.memory_bytes >= demand.memory_bytes for n in self._nodes
+        ):
+            return demand
+        needed = f"{demand.cores} core{'s' * (demand.cores > 1)}"
+        needed += f" and {demand.memory_bytes / 1e9:.3g} GB" if demand.memory_bytes else ""
+        if self._start.address:
+            if demand not in self._unplaceable:
+                self._unplaceable.add(demand)
+                warnings.warn(
+                    f"no node has {needed} to offer; waiting for one to join", stacklevel=2
+                )
+            return demand
+        machine, stated = self._nodes[0], self._design.resources
+        if (stated.cores or 0) > machine.cores or (stated.memory or 0) > machine.memory_bytes:
+            raise InputError(
+                f"resources: a replication asks for {needed}, but Ray has {machine.cores} cores "
+                f"and {machine.memory_bytes / 1e9:.3g} GB on this machine"
+            )
+        # A kernel's own estimate is an upper bound: let it try, with the machine to itself.
+        return Demand(*map(min, demand, machine))
+
+    def _send(self, message: Any) -> None:
+        try:
+            self._connection.send(message)
+        except OSError:
+            self._receive(timeout=0)  # its last words may say why
+            raise self._relay_died() from None
+
+    def _receive(self, timeout: float) -> None:
+        while self._connection.poll(timeout):
+            try:
+                message = self._connection.recv()
+            except (EOFError, OSError):
+                raise self._relay_died() from None
+            timeout, self._heard = 0, time.monotonic()
+            match message:
+                case messages.Ended(ticket, result):
+                    outcome = result if isinstance(result, Lost) else pickle.loads(result)
+                    self._ended.append((ticket, outcome))
+                case messages.Nodes(sizes):
+                    self._nodes = sizes
+                case messages.Notice(text):
+                    warnings.warn(text, stacklevel=2)
+                case messages.Fatal(cause, is_bad_input):
+                    raise (InputError if is_bad_input else RunError)(cause)
+        if self._start.address and self._nodes and time.monotonic() - self._heard > SILENCE_SECONDS:
+            raise self._relay_died()
+
+    def _relay_died(self) -> RunError:
+        if self._start.address:
+            return RunError(f"lost the Ray cluster at {self._start.address}")
+        self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 1000))
+        last_words = self._log.read().decode(errors="replace").strip()
+        return RunError("Ray stopped unexpectedly" + (f":\n{last_words}" if last_words else ""))
+
+
+def _python_path() -> str:
+    """Where this process finds its modules, wherever the relay's home and folder are."""
+    folders = [*filter(None, sys.path), str(Path(farm.__file__).parent.parent)]
+    return os.pathsep.join(dict.fromkeys(str(Path(folder).absolute()) for folder in folders))
+
+
+def _code(design: Design) -> list[str]:
+    paths = [Path(package.__file__ or "").parent for package in (farm, kernels)]
+    if isinstance(design.reference.code, Registered):
+        paths.append(design.reference.code.location)
+    return list(dict.fromkeys(map(str, paths)))

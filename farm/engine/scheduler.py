@@ -1,0 +1,129 @@
+"""Decides which replications go into the next chunk, from what earlier ones cost."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Sequence
+
+from farm.engine.work import Demand, Lost, Outcome, Span
+
+#: Long enough that a task's overhead is about 1%, short enough that little is lost with it.
+CHUNK_SECONDS = 0.25
+#: With many cores, chunks grow until the driver handles no more than this many a second.
+CHUNKS_A_SECOND = 200
+MAX_CHUNK_SECONDS = 2.0
+MAX_CHUNK_SIZE = 20_000
+#: A replication is recorded as failed once it has taken down this many processes, or nodes.
+MAX_CRASHES = 3
+MAX_LOST_NODES = 12
+#: With this many failures, over every point or over this many, and no success, the run stops.
+HOPELESS_FAILURES = 20
+HOPELESS_POINTS = 200
+
+
+class Scheduler:
+    def __init__(
+        self, spans: Sequence[Span], demands: Sequence[Demand], has_succeeded: bool
+    ) -> None:
+        self.waiting = sum(span.size for span in spans)
+        self._queue = deque(spans)
+        self._demands = demands
+        self._points = len({span.point for span in spans})
+        self._cost: dict[int, float] = {}
+        self._recent_cost = math.inf
+        self._size_limit = 1
+        self._suspects: deque[Span] = deque()
+        self._blame: Counter[Span] = Counter()
+        self._has_succeeded = has_succeeded
+        self._failures: Counter[int] = Counter()
+
+    @staticmethod
+    def chunk_seconds(cores: int) -> float:
+        return min(max(CHUNK_SECONDS, cores / CHUNKS_A_SECOND), MAX_CHUNK_SECONDS)
+
+    def take(self, cores: int) -> list[Span]:
+        """The next chunk. There must be something waiting."""
+        if self._suspects:
+            spans = [self._suspects.popleft()]
+        elif self._failures and not self._has_succeeded:
+            spans = [self._probe()]
+        else:
+            spans = self._fill(cores)
+        self.waiting -= sum(span.size for span in spans)
+        return spans
+
+    def record(self, outcome: Outcome) -> None:
+        row = 0
+        for span in outcome.done:
+            cost = sum(outcome.seconds[row : row + span.size]) / span.size
+            self._cost[span.point] = self._recent_cost = max(cost, 1e-6)
+            if not self._has_succeeded:
+                self._failures[span.point] += span.size
+            row += span.size
+        if len(outcome.errors) < row:
+            self._has_succeeded = True
+            self._size_limit = min(max(self._size_limit, 16 * row), MAX_CHUNK_SIZE)
+        self._queue.extendleft(reversed(outcome.left))
+        self.waiting += sum(span.size for span in outcome.left)
+
+    def give_up_on(self, spans: list[Span], lost: Lost) -> bool:
+        """Queue a lost chunk again, unless it is one replication that has had its tries.
+
+        After a crash each of its replications runs alone, which finds the one to blame.
+        """
+        size = sum(span.size for span in spans)
+        if size == 1:
+            self._blame[spans[0]] += 1 if lost.with_node else MAX_LOST_NODES // MAX_CRASHES
+            if self._blame[spans[0]] >= MAX_LOST_NODES:
+                return True
+        self._suspects.extend(
+            Span(span.point, span.first + offset, 1)
+            for span in spans
+            for offset in range(span.size)
+        )
+        self.waiting += size
+        return False
+
+    @property
+    def is_hopeless(self) -> bool:
+        return (
+            not self._has_succeeded
+            and self.waiting > 0
+            and len(self._failures) >= min(self._points, HOPELESS_POINTS)
+            and self._failures.total() >= HOPELESS_FAILURES
+        )
+
+    def cores_wanted(self, within_seconds: float) -> int:
+        """How many cores would finish the waiting work in about that time."""
+        share = min(1.0, self._recent_cost / within_seconds) if self._cost else 0.0
+        return math.ceil(self.waiting * share) * self._demands[0].cores
+
+    def _fill(self, cores: int) -> list[Span]:
+        # Never more than a share of what is left: then all cores finish together.
+        room = min(self._size_limit, math.ceil(self.waiting / (2 * max(cores, 1))))
+        seconds = self.chunk_seconds(cores)
+        demand = self._demands[self._queue[0].point]
+        spans: list[Span] = []
+        while self._queue and room and self._demands[self._queue[0].point] == demand:
+            cost = self._cost.get(self._queue[0].point, self._recent_cost)
+            size = min(room, int(seconds / cost))
+            if size < 1 and spans:
+                break
+            spans.append(self._cut(max(size, 1)))
+            room -= spans[-1].size
+            seconds = max(0.0, seconds - spans[-1].size * cost)
+        return spans
+
+    def _probe(self) -> Span:
+        """While all fails, look far and wide for a point that works."""
+        self._queue.rotate(-int(len(self._queue) * 0.618))
+        for _ in range(min(len(self._queue), HOPELESS_POINTS)):
+            if self._queue[0].point not in self._failures:
+                break
+            self._queue.rotate(-1)
+        return self._cut(1)
+
+    def _cut(self, most: int) -> Span:
+        span = self._queue.popleft()
+        if span.size > most:
+            self._queue.appendleft(Span(span.point, span.first + most, span.size - most))
+        return span._replace(size=min(span.size, most))

@@ -1,0 +1,127 @@
+"""Runs a chunk of replications. This is all that a worker does, under Ray or inline."""
+
+import pickle
+import time
+import traceback
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from numpy.random import SeedSequence
+
+from farm.engine.limits import Limits, TimeLimitExceeded
+from farm.engine.metrics import MetricColumns
+from farm.engine.work import Chunk, Job, Outcome, Span
+from kernels.compiling import observed_by
+from kernels.contract import Kernel
+from kernels.errors import InputError
+
+MAX_ERROR_CHARACTERS = 8000
+
+_FARM_FOLDER = str(Path(__file__).parent.parent)
+
+
+class _MustCompile(BaseException):
+    """Not an Exception, so that no handler in a kernel stops it."""
+
+
+@lru_cache(maxsize=4)
+def load_kernel(reference: bytes) -> Kernel[Any]:
+    return pickle.loads(reference).load()
+
+
+def replication_seed(job: Job, point_id: str, replication: int) -> SeedSequence:
+    key = (replication,) if job.common_random_numbers else (replication, int(point_id, 16))
+    return SeedSequence(job.seed, spawn_key=key)
+
+
+def run_chunk(chunk: Chunk, expendable: bool) -> Outcome:
+    """`expendable` says that this process may be ended to enforce a limit."""
+    run = _ChunkRun(chunk, Limits(chunk.job, expendable))
+    outcome = run.outcome
+    with warnings.catch_warnings(record=True) as caught:
+        try:
+            with run.limits, observed_by(run.compiling):
+                run.replicate()
+        except _MustCompile:
+            outcome.must_compile = True
+        except KeyboardInterrupt:
+            if expendable:
+                raise
+            outcome.interrupted = True
+    outcome.notices = list(dict.fromkeys(str(warning.message) for warning in caught))[:10]
+    rows = len(outcome.seconds)
+    outcome.metrics = run.columns.finished(rows)
+    outcome.errors = {row: text for row, text in outcome.errors.items() if row < rows}
+    for span in chunk.spans:
+        done = min(span.size, rows)
+        rows -= done
+        if done:
+            outcome.done.append(span._replace(size=done))
+        if done < span.size:
+            outcome.left.append(Span(span.point, span.first + done, span.size - done))
+    return outcome
+
+
+class _ChunkRun:
+    def __init__(self, chunk: Chunk, limits: Limits) -> None:
+        self.chunk = chunk
+        self.limits = limits
+        self.kernel = load_kernel(chunk.job.kernel)
+        self.points = pickle.loads(chunk.points)
+        self.columns = MetricColumns(self.kernel)
+        self.outcome = Outcome()
+        self.started = 0.0
+
+    def replicate(self) -> None:
+        deadline = time.perf_counter() + self.chunk.budget_seconds
+        for span in self.chunk.spans:
+            point_id, parameters = self.points[span.point]
+            for replication in range(span.first, span.first + span.size):
+                self._one(parameters, replication_seed(self.chunk.job, point_id, replication))
+                now = time.perf_counter()
+                self.outcome.seconds.append(now - self.started)
+                if now > deadline:
+                    return
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Compiling counts neither as a replication's time nor against its limits."""
+        if not self.chunk.may_compile:
+            raise _MustCompile
+        began = time.perf_counter()
+        with self.limits.paused():
+            yield
+        self.started += time.perf_counter() - began
+
+    def _one(self, parameters: Any, seed: SeedSequence) -> None:
+        row = len(self.outcome.seconds)
+        self.started = time.perf_counter()
+        try:
+            self.columns.add(row, self.limits.call(self.kernel.run, parameters, seed))
+        except (Exception, SystemExit, TimeLimitExceeded) as error:
+            # Compiled code turns Ctrl-C into a SystemError that it caused.
+            if any(isinstance(cause, KeyboardInterrupt) for cause in _chain(error)):
+                raise KeyboardInterrupt from None
+            self.outcome.errors[row] = _described(error)
+
+
+def _chain(error: BaseException | None) -> Iterator[BaseException]:
+    for _ in range(20):
+        if error is not None:
+            yield error
+            error = error.__cause__ or error.__context__
+
+
+def _described(error: BaseException) -> str:
+    """The traceback from the kernel down. An InputError speaks for itself."""
+    if isinstance(error, InputError):
+        return str(error)
+    trace = traceback.TracebackException.from_exception(error)
+    trace.stack[:] = [frame for frame in trace.stack if not frame.filename.startswith(_FARM_FOLDER)]
+    text = "".join(trace.format()).rstrip().encode(errors="backslashreplace").decode()
+    half = MAX_ERROR_CHARACTERS // 2
+    return text if len(text) <= 2 * half else f"{text[:half]}\n...\n{text[-half:]}"

@@ -1,0 +1,49 @@
+"""Single values, written for a person."""
+
+import math
+from typing import Any
+
+#: Of a value that has no interval to say how many digits matter.
+SIGNIFICANT_DIGITS = 6
+
+
+def spelled(value: Any) -> str:
+    """A value as a design would give it."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "-"
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(spelled, value))}]"
+    return str(value)
+
+
+def rounded(value: float, half_width: float = math.nan, signed: bool = False) -> str:
+    """`value` to the second significant digit of `half_width`."""
+    sign = "+" if signed and value else ""
+    if not math.isfinite(value):
+        return spelled(value)
+    if not 0 < half_width < math.inf:
+        whole = 1e6 <= abs(value) < 1e15
+        return f"{value:{sign}.0f}" if whole else f"{value:{sign}z.{SIGNIFICANT_DIGITS}g}"
+    last_place = _exponent(half_width) - 1
+    if -8 <= last_place <= 9:
+        return f"{round(value, -last_place):{sign}z.{max(-last_place, 0)}f}"
+    return f"{value:{sign}z.{min(max(_exponent(value) - last_place, 0), 12)}e}"
+
+
+def interval(low: float, high: float, signed: bool = False, unit: str = "") -> str:
+    if not (math.isfinite(low) and math.isfinite(high)):
+        return "-"
+    ends = (rounded(end, (high - low) / 2, signed) + unit for end in (low, high))
+    return f"[{', '.join(ends)}]"
+
+
+def p_value(value: float) -> str:
+    return "-" if math.isnan(value) else "<0.0001" if value < 1e-4 else f"{value:.2g}"
+
+
+def _exponent(value: float) -> int:
+    return int(f"{value:.1e}".partition("e")[2])

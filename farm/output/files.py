@@ -1,0 +1,29 @@
+"""Writing a file that the user named, without ever leaving half of one."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from farm.errors import InputError
+from storage.errors import cause_of
+
+
+@contextmanager
+def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
+    """A draft to write, which takes the place of `target` if all goes well."""
+    path = Path(target).expanduser()
+    draft = path.resolve().with_name(f".{uuid.uuid4().hex}{path.suffix}")
+    try:
+        if path.exists() and not path.is_file() and not path.is_dir():
+            yield path  # a device or a pipe cannot be replaced
+            return
+        draft.touch()
+        yield draft
+        draft.replace(path.resolve())
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written: {cause_of(error)}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

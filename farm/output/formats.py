@@ -1,0 +1,95 @@
+"""Writes a table in the format that the user chose, to a file or to stdout."""
+
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from farm.errors import InputError
+from farm.output import markup, records
+from farm.output.files import replacing
+from farm.output.views import View, plain_view
+
+#: A table for a person is laid out in memory. The other formats are streamed, and have no limit.
+MAX_SHOWN_ROWS = 10_000
+
+MARKUP = {"table": markup.as_table, "markdown": markup.as_markdown, "latex": markup.as_latex}
+
+
+def write_frame(
+    frame: pd.DataFrame,
+    format: str,
+    output: Path | None,
+    view: Callable[[pd.DataFrame], View] = plain_view,
+) -> None:
+    with destination(output) as path:
+        if format in MARKUP:
+            path.write_text(MARKUP[format](view(frame)) + "\n", encoding="utf-8")
+        elif format == "parquet":
+            frame.to_parquet(path, index=False)
+        else:
+            _write_records(list(frame.columns), records.rows_of(frame), format, path)
+
+
+def write_batches(reader: pa.RecordBatchReader, format: str, output: Path | None) -> None:
+    """Streams a query's result, which may be larger than memory."""
+    names = _distinct(reader.schema.names)
+    rows = (
+        row for batch in reader for row in zip(*(c.to_pylist() for c in batch.columns), strict=True)
+    )
+    if format in MARKUP:
+        shown = list(islice(rows, MAX_SHOWN_ROWS + 1))
+        if len(shown) > MAX_SHOWN_ROWS:
+            raise InputError(
+                f"the result has more than {MAX_SHOWN_ROWS:,} rows; "
+                "add LIMIT, or use --format csv, json or parquet"
+            )
+        write_frame(pd.DataFrame(shown, columns=names, dtype=object), format, output)
+        return
+    with destination(output) as path:
+        if format != "parquet":
+            _write_records(names, rows, format, path)
+            return
+        with pq.ParquetWriter(
+            path, reader.schema.empty_table().rename_columns(names).schema
+        ) as file:
+            for batch in reader:
+                file.write_batch(batch.rename_columns(names))
+
+
+@contextmanager
+def destination(output: Path | None) -> Iterator[Path]:
+    """A draft that becomes `output`, or is printed, once it is whole."""
+    if output is not None:
+        with replacing(output) as draft:
+            yield draft
+        return
+    with tempfile.NamedTemporaryFile("r", encoding="utf-8", newline="") as spool:
+        yield Path(spool.name)
+        shutil.copyfileobj(spool, sys.stdout)
+
+
+def _write_records(names: list[str], rows: Iterator[records.Row], format: str, path: Path) -> None:
+    if format == "xlsx":
+        with path.open("wb") as workbook:
+            records.write_xlsx(names, rows, workbook)
+        return
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        (records.write_json if format == "json" else records.write_csv)(names, rows, stream)
+
+
+def _distinct(names: list[str]) -> list[str]:
+    """SQL may give two columns one name; a record cannot."""
+    found: list[str] = []
+    for name in names:
+        while name in found:
+            name += "_"
+        found.append(name)
+    return found

@@ -1,0 +1,64 @@
+"""A view as a plain, Markdown or LaTeX table. Whatever a cell holds stays text."""
+
+import re
+
+from rich.cells import cell_len
+
+from farm.output.views import View
+
+_LATEX = str.maketrans(
+    {
+        **{character: "\\" + character for character in "&%$#_{}"},
+        **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+        **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "±": r"$\pm$"},
+        # At the start of a row, `\\` would take these as its own.
+        **{"[": "{[}", "]": "{]}", "*": "{*}"},
+    }
+)
+_MARKDOWN = re.compile(r"[\\`*\[|~$]|(?<![^\W_])_|_(?![^\W_])")
+
+
+def as_table(view: View) -> str:
+    """Aligned columns. Nothing is wrapped or cut, so a number is always whole."""
+    columns = []
+    for column in view.columns:
+        cells = [_one_line(cell) for cell in (column.title, *column.cells)]
+        width = max(map(cell_len, cells))
+        cells.insert(1, "-" * width)
+        gaps = (" " * (width - cell_len(cell)) for cell in cells)
+        pairs = zip(cells, gaps, strict=True)
+        columns.append([gap + cell if column.is_numeric else cell + gap for cell, gap in pairs])
+    lines = [_one_line(view.caption), ""] if view.caption else []
+    for row, parts in enumerate(zip(*columns, strict=True), start=-2):
+        lines += [""] * (row in view.breaks) + ["  ".join(parts).rstrip()]
+    return "\n".join(lines)
+
+
+def as_markdown(view: View) -> str:
+    def escaped(cell: str) -> str:
+        text = _MARKDOWN.sub(lambda match: "\\" + match[0], _one_line(cell))
+        return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+    rows = [
+        [escaped(column.title) for column in view.columns],
+        ["---:" if column.is_numeric else "---" for column in view.columns],
+        *([escaped(cell) for cell in row] for row in view.rows),
+    ]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def as_latex(view: View) -> str:
+    def line(cells: list[str] | tuple[str, ...]) -> str:
+        return " & ".join(_one_line(cell).translate(_LATEX) for cell in cells) + r" \\"
+
+    alignment = "".join("r" if column.is_numeric else "l" for column in view.columns)
+    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline"]
+    lines += [line([column.title for column in view.columns]), r"\hline"]
+    for number, row in enumerate(view.rows):
+        lines += [r"\hline"] * (number in view.breaks) + [line(row)]
+    return "\n".join([*lines, r"\hline", r"\end{tabular}"])
+
+
+def _one_line(text: str) -> str:
+    """Line breaks and a terminal's control codes are shown, not obeyed."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)

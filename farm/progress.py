@@ -1,0 +1,86 @@
+"""Shows how a run is going: a bar on a terminal, plain lines elsewhere."""
+
+import sys
+import time
+from typing import Any, Self
+
+FIRST_LINE_SECONDS = 5.0
+LONGEST_PAUSE_SECONDS = 60.0
+
+
+class Progress:
+    def __init__(self, study: str, shown: bool) -> None:
+        self.done = 0
+        self.failed = 0
+        self._study = study
+        self._shown = shown
+        self._total = 0
+        self._bar: Any = None
+        self._started = time.monotonic()
+        self._next_line = FIRST_LINE_SECONDS
+        # Time left is judged from the first result on, which leaves out starting and compiling.
+        self._first_result: tuple[float, int] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+
+    def say(self, text: str) -> None:
+        if self._shown:
+            print(text, file=sys.stderr, flush=True)
+
+    def expect(self, replications: int) -> None:
+        self._total += replications
+        if self._shown and self._bar is None and sys.stderr.isatty():
+            self._bar = _bar()
+            self._bar.add_task(self._study, status="")
+            self._bar.start()
+        self.advance(0, 0)
+
+    def advance(self, done: int, failed: int) -> None:
+        self.done += done
+        self.failed += failed
+        elapsed = time.monotonic() - self._started
+        if done and self._first_result is None:
+            self._first_result = elapsed, self.done
+        if self._bar is not None:
+            self._bar.update(
+                0, completed=self.done, total=self._total, status=self._status(elapsed)
+            )
+        elif elapsed >= self._next_line:
+            self._next_line = elapsed + min(
+                max(elapsed / 4, FIRST_LINE_SECONDS), LONGEST_PAUSE_SECONDS
+            )
+            self.say(f"{self._study}: {self._status(elapsed)}")
+
+    def _status(self, elapsed: float) -> str:
+        parts = [f"{self.done:,} of {self._total:,}"]
+        if self.failed:
+            parts.append(f"{self.failed:,} failed")
+        if self._first_result is not None and self.done > self._first_result[1]:
+            since, base = self._first_result
+            left = (self._total - self.done) * (elapsed - since) / (self.done - base)
+            parts.append(f"about {duration(left)} left")
+        return ", ".join(parts)
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.1f} s" if seconds < 10 else f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+def _bar() -> Any:
+    from rich import console, progress
+
+    return progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TextColumn("{task.fields[status]}"),
+        console=console.Console(stderr=True, markup=False, highlight=False, soft_wrap=True),
+        transient=True,
+        redirect_stdout=False,
+    )

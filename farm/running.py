@@ -1,0 +1,183 @@
+"""Runs a design: computes what the lake lacks, and stores it as it arrives."""
+
+import time
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from farm.design.loading import Design, DesignSource, load_design
+from farm.engine.dispatch import Dispatcher
+from farm.engine.placement import Placement
+from farm.engine.work import Engine, Span
+from farm.errors import Interrupted, LakeError, RunError
+from farm.lake_rows import RowBuilder
+from farm.planning import current_results, missing_spans
+from farm.progress import Progress, duration
+from farm.provenance import RunRecord
+from farm.reading import rows
+from farm.results import FAILED, OK, Results
+from farm.stats.summaries import summary
+from farm.study import LakeLocation, open_lake
+from storage.compaction import compact, merge
+from storage.lake import Lake
+from storage.locks import StudyLock, locked
+from storage.parts import StudyFiles
+from storage.writer import RowWriter
+
+_HOW_TO_GO_ON = "Run the same design again to go on."
+
+
+@dataclass(frozen=True)
+class RunResult:
+    study: str
+    lake: LakeLocation
+    #: Replications that this run computed, failed ones included.
+    computed: int
+    #: Replications that the lake already had.
+    reused: int
+    failed: int
+    seconds: float
+
+    def summary(self, **options: Any) -> pd.DataFrame:
+        return summary(self.study, lake=self.lake, **options)
+
+    def rows(self) -> pd.DataFrame:
+        return rows(self.study, lake=self.lake)
+
+
+def run(
+    design: DesignSource,
+    *,
+    lake: LakeLocation = None,
+    workers: int | None = None,
+    address: str | None = None,
+    inline: bool = False,
+    settings: Mapping[str, Any] | None = None,
+    progress: bool = True,
+    **keys: Any,
+) -> RunResult:
+    """Compute the replications of `design` that the lake lacks.
+
+    `design` is a file, a bundled design's name, a mapping with a design's keys, or a function to
+    use as the kernel. `keys`, such as `replications=50`, replace the design's own, and `settings`
+    replace parameters, as `--set` does. Replications that raise are stored and counted as failed.
+    """
+    with Placement(inline, address, workers) as placement:
+        return run_design(load_design(design, keys, settings), lake, placement, progress)
+
+
+def run_design(
+    design: Design, lake: LakeLocation, placement: Placement, progress: bool
+) -> RunResult:
+    started = time.monotonic()
+    opened = open_lake(lake)
+    opened.create()
+    name = design.study.name
+    with locked(opened, name) as lock, Progress(name, shown=progress) as shown:
+        results = _Run(design, opened, lock, placement, shown).complete()
+    total, failed = len(results.states), int(np.count_nonzero(results.states == FAILED))
+    seconds = time.monotonic() - started
+    if shown.done:
+        failures = f"; {failed:,} failed" if failed else ""
+        shown.say(f"{name}: computed {shown.done:,} in {duration(seconds)}{failures}")
+    location = opened.store.root if opened.store.is_local else lake
+    return RunResult(name, location, shown.done, total - shown.done, failed, seconds)
+
+
+class _Run:
+    def __init__(
+        self, design: Design, lake: Lake, lock: StudyLock, placement: Placement, progress: Progress
+    ) -> None:
+        self._design = design
+        self._study = design.study
+        self._lake = lake
+        self._lock = lock
+        self._placement = placement
+        self._progress = progress
+        self._files = StudyFiles(lake, design.study.kernel, design.study.name)
+        self._record = RunRecord(lake, design.study.name, str(placement))
+        self._notices: set[str] = set()
+
+    def complete(self) -> Results:
+        self._files.tidy()
+        try:
+            results = self._rounds()
+        except KeyboardInterrupt:
+            raise Interrupted(f"Interrupted. {self._wind_up()}") from None
+        except RunError as error:
+            raise RunError(f"{error}\n{self._wind_up()}") from None
+        compact(self._files)
+        self._record.save(self._study, ended=True)
+        return results
+
+    def _rounds(self) -> Results:
+        """One round, unless `precision` finds that points need more replications."""
+        results = self._plan()
+        spans = missing_spans(results, retry_failed=True)
+        self._announce(results, spans)
+        if spans:
+            # First, since a cluster may refuse, and then nothing should have changed.
+            engine = self._placement.engine(self._design, self._dispatcher.job)
+            self._forget_failures(results)
+        while spans:
+            self._record.save(self._study)
+            self._compute(engine, spans, has_succeeded=bool((results.states == OK).any()))
+            results = self._plan()
+            spans = missing_spans(results, retry_failed=False)
+        return results
+
+    def _plan(self) -> Results:
+        results = current_results(self._lake, self._study, self._design.precision)
+        self._study = results.study
+        return results
+
+    def _announce(self, results: Results, spans: list[Span]) -> None:
+        total, lacking = len(results.states), sum(span.size for span in spans)
+        points = len(self._study.points)
+        work = f"computing {lacking:,} {self._placement}" if spans else "all in the lake already"
+        self._progress.say(
+            f"{self._study.name}: {points:,} point{'s' * (points > 1)}, "
+            f"{total:,} replication{'s' * (total > 1)}; {work}"
+        )
+        for note in results.rows_left_out():
+            warnings.warn(f"{self._study.name}: {note}", stacklevel=2)
+
+    @cached_property
+    def _dispatcher(self) -> Dispatcher:
+        return Dispatcher(self._design)
+
+    def _forget_failures(self, results: Results) -> None:
+        """Drop the failed rows that are about to be retried: a replication has one row at most."""
+        states = np.append(results.states, OK)
+        for part in results.parts_with(FAILED):
+            merge(
+                self._files, [part], keep=lambda t: t.filter(states[results.slots_of(t)] != FAILED)
+            )
+
+    def _compute(self, engine: Engine, spans: list[Span], has_succeeded: bool) -> None:
+        builder = RowBuilder(self._study)
+        self._progress.expect(sum(span.size for span in spans))
+        with RowWriter(self._files, self._study.lineage.key, self._lock) as writer:
+            for outcome in self._dispatcher.outcomes(engine, spans, has_succeeded):
+                writer.check()
+                if outcome.done:
+                    writer.add(builder.rows(outcome))
+                self._progress.advance(len(outcome.seconds), len(outcome.errors))
+                if outcome.must_compile:
+                    self._progress.say(f"Compiling {self._study.kernel}; later runs will not wait.")
+                for notice in outcome.notices:
+                    if notice not in self._notices and len(self._notices) < 20:
+                        self._notices.add(notice)
+                        warnings.warn(notice, stacklevel=2)
+
+    def _wind_up(self) -> str:
+        if self._progress.done:
+            with suppress(LakeError):
+                self._record.save(self._study, ended=True)
+        return f"{self._progress.done:,} new replications are in the lake. {_HOW_TO_GO_ON}"

@@ -1,0 +1,60 @@
+"""What is wrong with a point's replications, so that no table hides it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from farm.results import FAILED, MISSING, OK, Results
+from farm.stats.intervals import Floats
+
+
+class Health:
+    def __init__(self, results: Results) -> None:
+        self._results = results
+        self._flags = results.study.flags
+        #: For each point, the replications that failed, are missing, or raised each flag.
+        self.counts = {"failed": results.count(FAILED), "missing": results.count(MISSING)}
+        for flag in self._flags:
+            self.counts[flag.name] = results.per_point(results.values(flag.name) == 1)
+        ok = results.count(OK)
+        self._worth_noting = {name: counts > 0 for name, counts in self.counts.items()} | {
+            flag.name: self.counts[flag.name] > flag.warn_above * ok for flag in self._flags
+        }
+        imprecise = set(results.study.imprecise)
+        self._imprecise = np.array([point.id in imprecise for point in results.study.points])
+
+    def of(self, values: Floats) -> "SeriesHealth":
+        results = self._results
+        counts = {name: np.where(self._worth_noting[name], n, 0) for name, n in self.counts.items()}
+        if not np.isfinite(values).all():
+            counts["infinite"] = results.per_point(np.isinf(values))
+            counts["without a value"] = results.per_point(np.isnan(values) & (results.states == OK))
+        grave = ["infinite", *(flag.name for flag in self._flags if flag.disqualifies)]
+        return SeriesHealth(
+            {name: n.tolist() for name, n in counts.items() if n.any()},
+            grave,
+            self._imprecise.tolist(),
+        )
+
+
+class SeriesHealth:
+    """The same, with what is wrong with one metric's values."""
+
+    def __init__(
+        self, counts: dict[str, list[int]], grave: list[str], imprecise: list[bool]
+    ) -> None:
+        self._counts = counts
+        self._grave = [name for name in grave if name in counts]
+        self._imprecise = imprecise
+
+    def note(self, points: Sequence[int]) -> str:
+        """For example `2 failed, 5 unstable`; empty if all is well."""
+        totals = {name: sum(n[point] for point in points) for name, n in self._counts.items()}
+        notes = [f"{total:,} {name.replace('_', ' ')}" for name, total in totals.items() if total]
+        if any(self._imprecise[point] for point in points):
+            notes.append("precision not met")
+        return ", ".join(notes)
+
+    def disqualifies(self, point: int) -> bool:
+        """Whether the point's mean means nothing, so that it cannot be compared or ranked."""
+        return any(self._counts[name][point] for name in self._grave)

@@ -1,0 +1,43 @@
+"""When a point has replications enough.
+
+Stopping the first time that an interval is narrow enough favours samples that happen to vary too
+little, and their intervals miss too often. So a point is looked at only a few times, each after a
+jump to the number that its variance so far calls for, and that variance is taken on the high side.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import chdtri
+
+from farm.design.keys import Precision
+from farm.stats.intervals import Floats, t_quantile
+
+#: The variance used is the upper end of an interval with this confidence.
+VARIANCE_CONFIDENCE = 0.8
+LEAST_GROWTH = 1.25
+#: An early mean near zero would make a relative target ask for far too many.
+MOST_GROWTH = 10
+
+
+def replications_needed(values: Floats, precision: Precision) -> int | None:
+    """`len(values)` if they suffice, or the number to look at next.
+
+    None if the precision is not met and more replications are not allowed or cannot help.
+    """
+    count = len(values)
+    present = values[~np.isnan(values)]
+    if np.isinf(present).any():
+        return None
+    shortfall = caution = math.inf
+    if (n := len(present)) > 1:
+        target = precision.absolute or (precision.relative or 0) * abs(present.mean())
+        half_width = t_quantile(precision.confidence, n - 1) * present.std(ddof=1) / math.sqrt(n)
+        shortfall = (half_width / target) ** 2 if target else math.inf if half_width else 0.0
+        caution = (n - 1) / chdtri(n - 1, VARIANCE_CONFIDENCE)
+    if count >= precision.max_replications:
+        return count if shortfall <= 1 else None
+    if shortfall * caution <= 1:
+        return count
+    growth = min(max(shortfall * caution, LEAST_GROWTH), MOST_GROWTH)
+    return min(math.ceil(count * growth), precision.max_replications)

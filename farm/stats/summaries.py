@@ -1,0 +1,113 @@
+"""Means with confidence intervals, for each point or pooled over some factors."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from farm.frames import point_frame
+from farm.results import Results, Series, analyse
+from farm.stats.grouping import check_factor, groups_by
+from farm.stats.health import Health
+from farm.stats.intervals import Floats, Moments, check_confidence, moments
+from farm.study import LakeLocation
+from kernels.contract import Metric
+
+# Stands in while a plain function has not returned anything yet, so that its failures still show.
+_NO_METRIC = Series("(none yet)", Metric("(none yet)"))
+
+
+def summary(
+    study: str,
+    *,
+    metric: str | Sequence[str] | None = None,
+    by: str | Sequence[str] | None = None,
+    confidence: float = 0.95,
+    main_only: bool = False,
+    all_points: bool = False,
+    lake: LakeLocation = None,
+) -> pd.DataFrame:
+    """The mean of each metric at each point, with its Student-t interval.
+
+    `by` keeps only those factors apart, and averages the other points within each replication
+    first. `main_only` leaves out all but the kernel's first metric. `all_points` adds the points
+    and replications that only earlier designs asked for.
+    """
+    check_confidence(confidence)
+
+    def analysis(results: Results) -> pd.DataFrame:
+        metrics = _as_list(metric) or (list(results.series)[:1] if main_only else None)
+        return summarise(results, metrics, _as_list(by), confidence)
+
+    return analyse(study, lake, analysis, all_points)
+
+
+def summarise(
+    results: Results, metrics: Sequence[str] | None, by: Sequence[str] | None, confidence: float
+) -> pd.DataFrame:
+    study = results.study
+    for name in by or ():
+        check_factor(study, name)
+    names = study.varying if by is None else list(dict.fromkeys(by))
+    all_groups = (
+        [[point] for point in range(len(study.points))] if by is None else groups_by(study, by)
+    )
+    chosen = [results.find_series(name) for name in metrics or results.series] or [_NO_METRIC]
+    health = Health(results)
+    firsts, pieces = [], []
+    for series in chosen:
+        groups = _having(series, all_groups)
+        values = results.values(series)
+        if by is None:
+            found = moments(values, results.starts).at([point for (point,) in groups])
+        else:
+            found = pooled(results, values, groups)
+        half_width, concerns = found.half_width(confidence), health.of(values)
+        firsts += [group[0] for group in groups]
+        pieces.append(
+            {
+                "metric": np.full(len(groups), series.name, object),
+                "n": found.n,
+                "mean": found.mean,
+                "half_width": half_width,
+                "low": found.mean - half_width,
+                "high": found.mean + half_width,
+                **{name: _sums(counts, groups) for name, counts in health.counts.items()},
+                "note": np.array([concerns.note(group) for group in groups], object),
+            }
+        )
+        del values  # before the next is loaded
+    columns = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+    frame = point_frame(study, names, firsts, columns)
+    frame.attrs.update(confidence=confidence, exact=study.deterministic)
+    return frame
+
+
+def _as_list(names: str | Sequence[str] | None) -> list[str] | None:
+    return None if names is None else [names] if isinstance(names, str) else list(names)
+
+
+def _having(series: Series, groups: list[list[int]]) -> list[list[int]]:
+    """An item of a list metric exists only at some points."""
+    having = set(series.points(sum(map(len, groups))))
+    return [kept for group in groups if (kept := [point for point in group if point in having])]
+
+
+def pooled(results: Results, values: Floats, groups: list[list[int]]) -> Moments:
+    """Under common random numbers points are not independent, but replications are.
+
+    A replication counts only if every point of the group has it: otherwise the mix would shift.
+    """
+    samples = []
+    for group in groups:
+        total = np.zeros(results.wanted[group].min())
+        with np.errstate(invalid="ignore"):
+            for point in group:
+                total += results.of_point(values, point)[: len(total)]
+        samples.append(total / len(group))
+    return moments(np.concatenate(samples), np.cumsum([0, *map(len, samples)]))
+
+
+def _sums(counts: np.ndarray, groups: list[list[int]]) -> np.ndarray:
+    listed = counts.tolist()
+    return np.array([sum(listed[point] for point in group) for group in groups], np.int64)
