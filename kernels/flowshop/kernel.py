@@ -19,7 +19,6 @@ from kernels.flowshop.solver import METHODS, method_named, solve
 from kernels.simulation.fields import ONE_OR_MORE, Count, Positive
 from kernels.solving import DEFAULT_TIME_LIMIT
 
-
 Items = Annotated[Count, Field(le=int(MAX_NUMBER))]
 ItemTime = Annotated[Positive, Field(ge=1 / MAX_NUMBER, le=MAX_NUMBER)]
 

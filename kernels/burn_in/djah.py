@@ -1,0 +1,85 @@
+"""DJAH-C-Size (§4.2): whether to load now or wait. Each variant brings its own knapsack rule."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kernels.burn_in.loading import load_all
+from kernels.burn_in.oven import Oven
+from kernels.burn_in.view import Integers, View
+from kernels.compiled import hot
+from kernels.simulation.loops import bound
+
+#: Stand-ins for a variant's functions of the view, the products by family, and the workspace.
+#: Both return the volume of the rule's batch; `pack` also writes it to `view.batch`.
+pack: Any = None
+packed_volume: Any = None
+
+
+class Workspace(NamedTuple):
+    """A variant may bring a larger one, with this field among others."""
+
+    available: Integers
+
+
+def workspace(oven: Oven) -> Workspace:
+    return Workspace(np.zeros(len(oven.sizes), np.int64))
+
+
+def djah_with(pack: Callable[..., int], packed_volume: Callable[..., int]) -> Callable[..., bool]:
+    decide = bound(_decide, pack=pack, packed_volume=packed_volume)
+    # Compiled code is cached by module, and the variant's module reaches all that this one does.
+    decide.__module__ = pack.__module__
+    return hot(decide)
+
+
+@hot
+def is_full_load(view: View) -> bool:
+    """Step I: the queue fills the oven, or the next arrival would not fit."""
+    next_size = view.size[view.forecast_family[0]] if len(view.forecast_family) else 1
+    return view.volume + next_size > view.capacity
+
+
+@hot
+def waiting_pays(view: View) -> bool:
+    """Equations (4) and (5): waiting for the next arrival costs less for each product."""
+    if len(view.forecast_time) == 0:
+        return False
+    delay = view.forecast_time[0] - view.now
+    if delay >= view.processing_time:
+        return False
+    end = view.now + view.processing_time
+    cost_now, cost_later = view.processing_time - delay, view.waiting * delay
+    for arrival in range(1, len(view.forecast_time)):
+        cost_now += max(0.0, end - view.forecast_time[arrival])
+        cost_later += max(0.0, end + delay - view.forecast_time[arrival])
+    return cost_later * view.waiting < cost_now * (view.waiting + 1)
+
+
+def _decide(view: View, space: Workspace) -> bool:
+    if not is_full_load(view):
+        load_all(view)
+        return not waiting_pays(view)
+
+    all_fit = view.volume <= view.capacity
+    volume = view.volume if all_fit else packed_volume(view, view.queue, space)
+    # Equation (3): after this time not even a full oven would be better used.
+    frame = view.processing_time * min(1.0, (view.capacity - volume) / volume)
+    for arrival in range(len(view.forecast_time)):
+        delay = view.forecast_time[arrival] - view.now
+        if delay >= frame:
+            break
+        if arrival == 0:
+            for family in range(len(view.queue)):
+                space.available[family] = view.queue[family]
+        space.available[view.forecast_family[arrival]] += 1
+        # Equation (6), with both sides multiplied out.
+        later = packed_volume(view, space.available, space)
+        if later * view.processing_time > volume * (view.processing_time + delay):
+            return False
+    if all_fit:
+        load_all(view)
+    else:
+        pack(view, view.queue, space)
+    return True

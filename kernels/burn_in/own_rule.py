@@ -1,0 +1,108 @@
+"""Runs a user's rule in the event loop, and checks each of its answers."""
+
+from collections.abc import Callable
+from functools import cached_property
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import SeedSequence
+
+from kernels.burn_in.loop import advance
+from kernels.burn_in.parameters import BurnInParameters
+from kernels.burn_in.simulation import Simulation
+from kernels.burn_in.view import Integers, View
+from kernels.compiled import helper, hot
+from kernels.errors import InputError
+from kernels.simulation.loops import bound, compiled_loop, python_loop
+from kernels.simulation.own_rule import OwnRule, locked, read_only
+from kernels.user_code import UserFunction
+
+#: Stand-ins for the user's function, and for `_ask` with that function bound.
+rule: Any = None
+ask: Any = None
+
+
+class _Writable(NamedTuple):
+    """`read_only` leaves a field of this name writable."""
+
+    memory: Integers
+
+
+class OwnOvenRule:
+    """Keep it for the life of the process."""
+
+    def __init__(self, source: UserFunction) -> None:
+        self._rule = OwnRule(source)
+        self._source = source
+
+    def simulate(self, parameters: BurnInParameters, seed: SeedSequence) -> dict[str, Any]:
+        def with_loop(loop: Callable[..., int]) -> dict[str, Any]:
+            return Simulation(parameters, seed, loop, space=0, looks_ahead=True).run()
+
+        return self._rule.run(
+            compiled=lambda: with_loop(self._compiled_loop),
+            in_python=lambda: with_loop(python_loop(advance, decide=self._decide_in_python)),
+        )
+
+    @cached_property
+    def _compiled_loop(self) -> Callable[..., int]:
+        jitted, key = self._rule.jitted()
+        decide = hot(bound(_decide, ask=helper(bound(_ask, rule=jitted))))
+        return compiled_loop(advance, key, decide=decide)
+
+    def _decide_in_python(self, view: View, _: int) -> bool:
+        view.batch[:] = 0
+        answer = self._rule.in_python(locked(view)._replace(batch=view.batch))
+        if answer is None:
+            return False
+        if fault := _fault(view, answer):
+            shown = answer.tolist() if isinstance(answer, np.ndarray) else answer
+            raise InputError(
+                f"{self._source} returned {repr(shown)[:200]} at time {view.now:g}, with the queue "
+                f"{view.queue.tolist()}: {fault}"
+            )
+        view.batch[:] = answer
+        return bool(view.batch.any())
+
+
+def _fault(view: View, answer: Any) -> str | None:
+    counts = answer.tolist() if isinstance(answer, np.ndarray) else answer
+    if not isinstance(counts, list | tuple) or len(counts) != len(view.queue):
+        return f"a rule returns None to wait, or a count for each of the {len(view.queue)} families"
+    for family, count in enumerate(counts):
+        if not isinstance(count, Real | np.bool_) or count < 0 or float(count) % 1 != 0:
+            return "a count must be a whole number, 0 or more"
+        if count > view.queue[family]:
+            return f"family {family} has only {view.queue[family]} waiting"
+    if (volume := view.size @ np.array(counts, np.int64)) > view.capacity:
+        return f"its size is {volume}, and the capacity is {view.capacity}"
+    return None
+
+
+def _decide(view: View, _: int) -> bool:
+    for family in range(len(view.batch)):
+        view.batch[family] = 0
+    batch = read_only(_Writable(view.batch)).memory
+    return ask(View(*(read_only(view)[:-1] + (batch,))))  # noqa: RUF005 (numba needs the sum)
+
+
+def _ask(view: View) -> bool:
+    """Unlike the loop, this counts references, since the answer may be a new array or list.
+
+    An illegal answer only raises; the run is then repeated in Python, which explains it.
+    """
+    answer = rule(view)
+    if answer is None:
+        return False
+    if len(answer) != len(view.queue):
+        raise ValueError
+    volume, is_legal = 0, True
+    for family in range(len(view.queue)):
+        count = int(answer[family])
+        is_legal &= (count == answer[family]) & (count >= 0) & (count <= view.queue[family])
+        view.batch[family] = count
+        volume += count * view.size[family]
+    if not is_legal or volume > view.capacity:
+        raise ValueError
+    return volume > 0

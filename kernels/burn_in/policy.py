@@ -1,0 +1,27 @@
+"""What a file in `policies/` declares as its `POLICY`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from kernels.burn_in.oven import Oven
+from kernels.burn_in.view import View
+from kernels.simulation.catalogue import Argument, Catalogue
+
+
+@dataclass(frozen=True)
+class Policy:
+    name: str
+    #: A `hot` function of the view and the workspace, called only while products wait. It fills
+    #: `view.batch` and returns True, or returns False to wait for the next arrival.
+    decide: Callable[[View, Any], bool]
+    #: Makes the workspace of one run: a number, an array or a named tuple of them.
+    prepare: Callable[[Oven], Any] = lambda _: 0
+    #: A rule that does not look ahead gets an empty forecast.
+    looks_ahead: bool = False
+    #: Why the rule does not apply to an oven, or None if it does.
+    objection: Callable[[Oven], str | None] = lambda _: None
+    arguments: tuple[Argument, ...] = ()
+
+
+POLICIES = Catalogue[Policy]("kernels.burn_in.policies")

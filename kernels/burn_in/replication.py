@@ -1,0 +1,32 @@
+"""Finds or compiles the event loop for a point's policy, and runs it."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from numpy.random import SeedSequence
+
+from kernels.burn_in.loop import advance
+from kernels.burn_in.own_rule import OwnOvenRule
+from kernels.burn_in.parameters import BurnInParameters
+from kernels.burn_in.policy import POLICIES, Policy
+from kernels.burn_in.simulation import Simulation
+from kernels.simulation.loops import compiled_loop
+from kernels.user_code import UserFunction
+
+_own_rules: dict[str, OwnOvenRule] = {}
+
+
+def replicate(parameters: BurnInParameters, seed: SeedSequence) -> dict[str, Any]:
+    if isinstance(source := parameters.policy, UserFunction):
+        if source.digest not in _own_rules:
+            _own_rules[source.digest] = OwnOvenRule(source)
+        return _own_rules[source.digest].simulate(parameters, seed)
+    policy, _ = POLICIES.find(parameters.policy)
+    space = policy.prepare(parameters.oven)
+    return Simulation(parameters, seed, _loop(policy), space, policy.looks_ahead).run()
+
+
+@cache
+def _loop(policy: Policy) -> Callable[..., int]:
+    return compiled_loop(advance, decide=policy.decide)
