@@ -1,8 +1,8 @@
-"""The stream of jobs, a stretch at a time. How it is cut into stretches changes nothing."""
+"""The families' arrival times, a stretch at a time. Where the stretches end changes nothing."""
 
 from collections.abc import Callable
 from enum import IntEnum
-from math import fsum
+from math import fsum, inf, sqrt
 
 import numpy as np
 from numpy.random import SeedSequence
@@ -14,8 +14,9 @@ from kernels.furnace.parameters import FurnaceParameters
 from kernels.simulation.loops import lean
 from kernels.simulation.streams import substream
 
-#: Gives the times and families of about so many more jobs; of none only when a log has ended.
-Source = Callable[[int], tuple[Floats, Families]]
+#: Given a time, draws each family's further arrivals up to about then. It also returns the time
+#: before which all arrivals, and the one after them, are now known.
+Source = Callable[[float], tuple[list[Floats], float]]
 
 
 class Stream(IntEnum):
@@ -37,108 +38,80 @@ def stream_order(system: FurnaceParameters) -> list[int]:
     return sorted(range(len(traits)), key=traits.__getitem__)
 
 
+def family_streams(
+    system: FurnaceParameters, seed: SeedSequence, source: Stream
+) -> list[np.random.Generator]:
+    """One stream for each family."""
+    return [substream(seed, source, int(place)) for place in np.argsort(stream_order(system))]
+
+
 def source_of(system: FurnaceParameters, seed: SeedSequence) -> Source:
     if (history := system.history) is None:
-        return (_Poisson if system.arrivals == "poisson" else _Renewal)(system, seed)
+        return (_Correlated if system.correlation else _Independent)(system, seed)
     if system.bootstrap_block is None:
-        return _Replay(*history.as_it_happened(system.family_names))
-    stream = substream(seed, Stream.BLOCKS)
-    return _Replay(*history.resampled(system.family_names, system.bootstrap_block, stream))
+        times, families = history.as_it_happened(system.family_names)
+    else:
+        stream = substream(seed, Stream.BLOCKS)
+        times, families = history.resampled(system.family_names, system.bootstrap_block, stream)
+    return lambda _: (_split(times, families, system.family_count), inf)
 
 
-class _Replay:
-    def __init__(self, times: Floats, families: Families) -> None:
-        self._times, self._families = times, families
+class _Independent:
+    """A renewal process for each family."""
 
-    def __call__(self, count: int) -> tuple[Floats, Families]:
-        times, self._times = self._times[:count], self._times[count:]
-        families, self._families = self._families[:count], self._families[count:]
-        return times, families
+    def __init__(self, system: FurnaceParameters, seed: SeedSequence) -> None:
+        self._rates = system.rates
+        self._shapes = [system.arrival_shape(family) for family in range(system.family_count)]
+        self._streams = family_streams(system, seed, Stream.GAPS)
+        self._last = [0.0] * system.family_count
+
+    def __call__(self, until: float) -> tuple[list[Floats], float]:
+        return [self._draw(family, until) for family in range(len(self._rates))], until
+
+    def _draw(self, family: int, until: float) -> Floats:
+        parts, rate = [], self._rates[family]
+        while (last := self._last[family]) <= until:
+            expected = (until - last) * rate
+            count = int(expected + 3 * sqrt(expected)) + 16
+            parts.append(self._shapes[family].draw(self._streams[family], count))
+            self._last[family] = _accumulate(parts[-1], last, 1 / rate)
+        return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0), *parts])
 
 
-class _Poisson:
-    """One Poisson process, whose jobs draw their families from the mix."""
+class _Correlated:
+    """One Poisson process. A job repeats the last one's family, or else draws from the mix."""
 
     def __init__(self, system: FurnaceParameters, seed: SeedSequence) -> None:
         self._gaps = substream(seed, Stream.GAPS)
         self._chances = substream(seed, Stream.FAMILIES)
         self._order = np.array(stream_order(system), np.uint8)
-        self._mean_gap = 1 / fsum(system.rates)
-        mix = np.cumsum(np.array(system.rates)[self._order] * self._mean_gap)[:-1]
-        self._correlation = system.correlation
-        self._limits = system.correlation + (1 - system.correlation) * mix
+        self._rate, self._correlation = fsum(system.rates), system.correlation
+        self._mix = np.cumsum(np.array(system.rates)[self._order] / self._rate)[:-1]
         self._time = 0.0
-        self._family = int(self._order[np.searchsorted(mix, self._chances.random())])
+        self._last_pick = self._chances.random()
 
-    def __call__(self, count: int) -> tuple[Floats, Families]:
-        times, families = self._gaps.standard_exponential(count), np.empty(count, np.uint8)
-        _accumulate(times, self._time, self._mean_gap)
-        chances = self._chances.random(count)
-        _mark(families, chances, self._family, self._correlation, self._limits, self._order)
-        self._time, self._family = float(times[-1]), int(families[-1])
-        return times, families
+    def __call__(self, until: float) -> tuple[list[Floats], float]:
+        count = int(max(until - self._time, 0) * self._rate) + 16
+        times = self._gaps.standard_exponential(count)
+        self._time = _accumulate(times, self._time, 1 / self._rate)
+        repeats, picks = self._chances.random((count, 2)).T
+        picker = np.where(repeats < self._correlation, 0, np.arange(1, count + 1))
+        picks = np.concatenate([[self._last_pick], picks])[np.maximum.accumulate(picker)]
+        self._last_pick = picks[-1]
+        families = self._order[np.searchsorted(self._mix, picks)]
+        return _split(times, families, len(self._order)), self._time
 
 
-class _Renewal:
-    """An independent renewal process for each family, merged."""
-
-    def __init__(self, system: FurnaceParameters, seed: SeedSequence) -> None:
-        order = stream_order(system)
-        self._order = np.array(order, np.uint8)
-        self._rates = np.array(system.rates)[order]
-        self._shapes = [system.arrival_shape(family) for family in order]
-        self._streams = [substream(seed, Stream.GAPS, place) for place in range(len(order))]
-        self._drawn = [np.empty(0) for _ in order]
-        self._time = 0.0
-
-    def __call__(self, count: int) -> tuple[Floats, Families]:
-        parts: list[Floats] = []
-        while not any(map(len, parts)):
-            self._time += count / self._rates.sum()
-            parts = [self._take(place) for place in range(len(self._order))]
-        times = np.concatenate(parts)
-        merged = np.argsort(times, kind="stable")
-        return times[merged], np.repeat(self._order, list(map(len, parts)))[merged]
-
-    def _take(self, place: int) -> Floats:
-        """One family's arrivals up to the present end. At least one later one stays drawn."""
-        drawn, rate = self._drawn[place], self._rates[place]
-        while (last := drawn[-1] if len(drawn) else 0.0) <= self._time:
-            count = int((self._time - last) * rate) + 64
-            more = self._shapes[place].draw(self._streams[place], count)
-            _accumulate(more, last, 1 / rate)
-            drawn = np.concatenate([drawn, more])
-        cut = np.searchsorted(drawn, self._time, side="right")
-        self._drawn[place] = drawn[cut:]
-        return drawn[:cut]
+def _split(times: Floats, families: Families, count: int) -> list[Floats]:
+    ends = np.bincount(families, minlength=count).cumsum()
+    return np.split(times[np.argsort(families, kind="stable")], ends[:-1])
 
 
 @lean
 @compiled
-def _accumulate(gaps: Floats, time: float, scale: float) -> None:
+def _accumulate(gaps: Floats, time: float, scale: float) -> float:
+    """Turn gaps into times, in place, and return the last."""
     for job in range(len(gaps)):
         time += gaps[job] * scale
         gaps[job] = time
-
-
-@lean
-@compiled
-def _mark(
-    families: Families,
-    chances: Floats,
-    last: int,
-    correlation: float,
-    limits: Floats,
-    order: Families,
-) -> None:
-    """A chance below `correlation` repeats the last family; `limits` divide the rest."""
-    for job in range(len(families)):
-        families[job] = order[0]
-    for place in range(len(limits)):
-        limit, family = limits[place], order[place + 1]
-        for job in range(len(families)):
-            families[job] = family if chances[job] >= limit else families[job]
-    if correlation > 0:
-        for job in range(len(families)):
-            last = last if chances[job] < correlation else families[job]
-            families[job] = last
+    return time

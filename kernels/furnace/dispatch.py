@@ -8,12 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from kernels.compiled import hot
 from kernels.furnace.distributions import Floats
 from kernels.furnace.view import NO_FAMILY, WAIT, Integers, View
-from kernels.furnace.window import Jobs
+from kernels.furnace.window import PADDING, Jobs
 
 #: Why the loop returned.
 PAUSED, NEEDS_JOBS, NEEDS_DURATIONS, FINISHED, STALLED, ILLEGAL = range(6)
+
+UNDECIDED = -2
 
 #: An arrival this close after an event is simultaneous with it, whatever the rounding.
 SAME_MOMENT = 1 + 1e-13
@@ -24,15 +27,13 @@ BATCH = np.dtype(
         ("duration", "f8"),
         ("family", "i8"),
         ("size", "i8"),
-        ("first", "i8"),  # its first job's place in `Jobs.by_family`
-        ("left_waiting", "i8"),
+        ("first", "i8"),  # its first job's place in `Jobs.time`
+        ("waiting", "i8"),  # of all families, just before it started
     ]
 )
 PROGRESS = np.dtype(
     [
         ("now", "f8"),
-        ("admitted", "i8"),  # how many of the window's jobs have arrived
-        ("waiting", "i8"),
         ("arrived", "i8"),
         ("refusals", "i8"),  # decisions to wait since the last start
         ("decisions", "i8"),
@@ -52,6 +53,8 @@ class Shop(NamedTuple):
     #: One record of type PROGRESS.
     progress: NDArray[np.void]
     may_start_empty: bool
+    #: The decision for each combination of loads, where they alone decide; else of length 1.
+    decided: NDArray[np.int16]
 
 
 # `compiled_loop` and `python_loop` bind these two names to a rule's own functions.
@@ -59,48 +62,84 @@ tell: Any = None
 decide: Any = None
 
 
-def dispatch(blank: View, table: Any, jobs: Jobs, shop: Shop, limit: int, end: float) -> int:
-    """Run until time `end`, or until `limit` of the jobs have arrived, or for a while."""
+@hot
+def _admit(jobs: Jobs, queue: Integers, now: float, arrived: int) -> tuple[int, int]:
+    """Queue the jobs that have come. Returns how many wait, and `arrived` if only it came."""
+    waiting = 0
+    for family in range(len(queue)):
+        before, count = queue[family], PADDING
+        # Counting a fixed number at once leaves the processor no branch to mispredict.
+        while count == PADDING:
+            first, count = np.uint64(jobs.head[family] + queue[family]), 0
+            for later in range(PADDING):
+                count += jobs.time[first + np.uint64(later)] <= now
+            queue[family] += count
+        waiting += queue[family]
+        arrived = NO_FAMILY if (queue[family] > before) & (family != arrived) else arrived
+    return waiting, arrived
+
+
+@hot
+def _next_arrival(jobs: Jobs, queue: Integers) -> tuple[float, int]:
+    soonest, arriving = np.inf, NO_FAMILY
+    for family in range(len(queue)):
+        time = jobs.time[jobs.head[family] + queue[family]]
+        arriving = family if time < soonest else arriving
+        soonest = time if time < soonest else soonest
+    return soonest, arriving
+
+
+@hot
+def _loads(view: View) -> np.uint64:
+    """Numbers the combinations of min(queue, capacity)."""
+    state = 0
+    for family in range(len(view.queue)):
+        jobs, capacity = view.queue[family], view.capacity[family]
+        state = state * (capacity + 1) + (jobs if jobs < capacity else capacity)
+    return np.uint64(state)
+
+
+def dispatch(blank: View, table: Any, jobs: Jobs, shop: Shop, limit: float, end: float) -> int:
+    """Run to the time `end`, or to the `limit` of the jobs at hand, or for a while."""
     progress, queue, free_at = shop.progress[0], blank.queue, shop.free_at
-    now, admitted, waiting = progress["now"], progress["admitted"], progress["waiting"]
-    arrived, refusals = progress["arrived"], progress["refusals"]
+    now, arrived, refusals = progress["now"], progress["arrived"], progress["refusals"]
     decisions = started = 0
     outcome = PAUSED
     for _ in range(len(shop.batches)):
-        while jobs.time[admitted] <= now * SAME_MOMENT:
-            queue[jobs.family[admitted]] += 1
-            admitted += 1
-            waiting += 1
-        if admitted >= limit or now > end:
-            outcome = NEEDS_JOBS if admitted >= limit else FINISHED
+        moment = now * SAME_MOMENT
+        waiting, arrived = _admit(jobs, queue, moment, arrived)
+        if moment >= limit or now > end:
+            outcome = FINISHED if end < limit else NEEDS_JOBS
             break
 
         machine = idle = 0
         next_free = np.inf
         for each in range(len(free_at)):
-            if free_at[each] <= now * SAME_MOMENT:
+            if free_at[each] <= moment:
                 machine, idle = each, idle + 1
             elif free_at[each] < next_free:
                 next_free = free_at[each]
 
-        family = WAIT
-        if waiting > 0:
+        remembers = len(shop.decided) > 1
+        state = _loads(blank) if remembers else np.uint64(0)
+        family = shop.decided[state] if waiting > 0 else WAIT
+        if family == UNDECIDED:
             view = View(now, arrived, idle, *blank[3:])
-            tell(view, jobs, admitted)
+            tell(view, jobs)
             family = decide(view, table)
-            decisions += 1
+            if remembers:
+                shop.decided[state] = family
+        decisions += waiting > 0
 
         if family == WAIT:
             refusals += waiting > 0
-            arrival = jobs.time[admitted]
+            arrival, arrived = _next_arrival(jobs, queue)
             if arrival == np.inf and (waiting > 0 or next_free == np.inf):
                 outcome = STALLED if waiting > 0 else FINISHED
                 break
-            now, arrived = next_free, NO_FAMILY
-            if arrival * SAME_MOMENT < next_free:
-                now = arrival
-                if jobs.time[admitted + 1] > now * SAME_MOMENT:
-                    arrived = jobs.family[admitted]
+            now = arrival
+            if arrival * SAME_MOMENT >= next_free:
+                now, arrived = next_free, NO_FAMILY
             continue
 
         if not (0 <= family < len(queue) and (queue[family] > 0 or shop.may_start_empty)):
@@ -108,10 +147,9 @@ def dispatch(blank: View, table: Any, jobs: Jobs, shop: Shop, limit: int, end: f
             break
         size = queue[family] if queue[family] < blank.capacity[family] else blank.capacity[family]
         duration = shop.durations[family, shop.durations_used[family]]
-        waiting -= size
         batch = shop.batches[started]
         batch["start"], batch["duration"], batch["family"] = now, duration, family
-        batch["size"], batch["first"], batch["left_waiting"] = size, jobs.head[family], waiting
+        batch["size"], batch["first"], batch["waiting"] = size, jobs.head[family], waiting
         started += 1
         queue[family] -= size
         jobs.head[family] += size
@@ -124,7 +162,7 @@ def dispatch(blank: View, table: Any, jobs: Jobs, shop: Shop, limit: int, end: f
             outcome = NEEDS_DURATIONS
             break
 
-    progress["now"], progress["admitted"], progress["waiting"] = now, admitted, waiting
-    progress["arrived"], progress["refusals"], progress["batches"] = arrived, refusals, started
+    progress["now"], progress["arrived"], progress["refusals"] = now, arrived, refusals
+    progress["batches"] = started
     progress["decisions"] += decisions
     return outcome

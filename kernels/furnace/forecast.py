@@ -6,28 +6,23 @@ from kernels.compiled import hot
 from kernels.furnace.view import NO_FAMILY, View
 from kernels.furnace.window import Jobs
 
-#: No forecast reaches past this many coming jobs.
-REACH = 5000
-
 
 @hot
-def tell_nothing(view: View, jobs: Jobs, admitted: int) -> None:
+def tell_nothing(view: View, jobs: Jobs) -> None:
     """For the rules that know only the queues' lengths."""
 
 
 @hot
-def tell_by_family(view: View, jobs: Jobs, admitted: int) -> None:
-    """Fill `next_arrival`. A job that is overdue is expected at any moment."""
-    beyond = _beyond_reach(jobs, admitted)
-    times = view.next_arrival
+def tell_by_family(view: View, jobs: Jobs) -> None:
+    """Fill `next_arrival`."""
+    beyond, times = view.now + jobs.reach, view.next_arrival
     for family in range(times.shape[0]):
-        place = jobs.head[family] + view.queue[family]
+        job = jobs.head[family] + view.queue[family]
         for told in range(times.shape[1]):
             ahead = np.inf
-            while ahead == np.inf and jobs.by_family[place] < beyond:
-                ahead = jobs.predicted[jobs.by_family[place]] - view.now
-                place += 1
-            ahead = ahead if ahead > 0 else 0.0
+            while ahead == np.inf and jobs.time[job] < beyond:
+                ahead = _ahead(view, jobs, job)
+                job += 1
             slot = told
             while slot > 0 and times[family, slot - 1] > ahead:
                 times[family, slot] = times[family, slot - 1]
@@ -36,36 +31,42 @@ def tell_by_family(view: View, jobs: Jobs, admitted: int) -> None:
 
 
 @hot
-def tell_overall(view: View, jobs: Jobs, admitted: int) -> None:
-    """Fill `coming_time` and `coming_family`."""
-    beyond = _beyond_reach(jobs, admitted)
+def tell_overall(view: View, jobs: Jobs) -> None:
+    """Fill `coming_time` and `coming_family`, by merging the families' arrivals."""
     times, families = view.coming_time, view.coming_family
-    job = admitted
+    for family in range(len(view.queue)):
+        jobs.cursor[family] = jobs.head[family] + view.queue[family]
     for told in range(len(times)):
         ahead = np.inf
-        while ahead == np.inf and job < beyond:
-            ahead = jobs.predicted[job] - view.now
-            job += 1
-        ahead = ahead if ahead > 0 else 0.0
+        while ahead == np.inf:
+            family, soonest = NO_FAMILY, view.now + jobs.reach
+            for rank in range(len(view.queue)):
+                arrival = jobs.time[jobs.cursor[view.ranking[rank]]]
+                if arrival < soonest:
+                    family, soonest = view.ranking[rank], arrival
+            if family == NO_FAMILY:
+                break
+            ahead = _ahead(view, jobs, jobs.cursor[family])
+            jobs.cursor[family] += 1
         slot = told
         while slot > 0 and times[slot - 1] > ahead:
             times[slot], families[slot] = times[slot - 1], families[slot - 1]
             slot -= 1
-        times[slot] = ahead
-        families[slot] = NO_FAMILY if ahead == np.inf else jobs.family[job - 1]
+        times[slot], families[slot] = ahead, family
 
 
 @hot
-def tell_all(view: View, jobs: Jobs, admitted: int) -> None:
+def tell_all(view: View, jobs: Jobs) -> None:
     """Both forecasts, and `oldest_wait`."""
-    tell_by_family(view, jobs, admitted)
-    tell_overall(view, jobs, admitted)
+    tell_by_family(view, jobs)
+    tell_overall(view, jobs)
     for family in range(len(view.queue)):
-        waited = view.now - jobs.time[jobs.by_family[jobs.head[family]]]
+        waited = view.now - jobs.time[jobs.head[family]]
         view.oldest_wait[family] = waited if waited > 0 else 0.0
 
 
 @hot
-def _beyond_reach(jobs: Jobs, admitted: int) -> int:
-    sentinel = len(jobs.time) - 1
-    return admitted + REACH if admitted + REACH < sentinel else sentinel
+def _ahead(view: View, jobs: Jobs, job: int) -> float:
+    """The predicted time until a job arrives. One that is overdue is expected at any moment."""
+    ahead = jobs.predicted[job] - view.now
+    return ahead if ahead > 0 else 0.0

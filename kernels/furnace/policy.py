@@ -26,6 +26,8 @@ class Policy:
     #: The values of `arguments` that are worth trying on a system; none leaves the rule out.
     suggestions: Callable[..., list[tuple[int, ...]]] = lambda _: [()]
     may_start_empty: bool = False
+    #: The decision depends on min(queue, capacity) alone, so the simulator may remember it.
+    by_loads_alone: bool = False
     #: Compiled code returns to Python after this many, so that Ctrl-C is seen.
     decisions_per_call: int = 16_384
 

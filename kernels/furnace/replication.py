@@ -1,7 +1,7 @@
 """One replication: feeds the event loop with jobs and processing times, and tallies its batches."""
 
 from collections.abc import Iterator
-from math import inf
+from math import inf, prod
 from typing import Any
 
 import numpy as np
@@ -10,30 +10,29 @@ from numpy.typing import NDArray
 
 from kernels.errors import InputError
 from kernels.furnace import dispatch
-from kernels.furnace.arrivals import Stream, stream_order
-from kernels.furnace.forecast import REACH
+from kernels.furnace.arrivals import Stream, family_streams
 from kernels.furnace.parameters import FurnaceParameters
 from kernels.furnace.rules import Rule, built_in
 from kernels.furnace.tally import Tally
 from kernels.furnace.view import NO_FAMILY, empty_view
 from kernels.furnace.window import Window
-from kernels.simulation.streams import substream
 
 #: A run whose queue passes this ends there, as unstable, so that memory stays bounded.
 MAX_QUEUE = 1_000_000
-_DURATIONS_AHEAD = 8192
+_DURATIONS_AHEAD = 16_384
+_MOST_REMEMBERED = 200_000
 
 
 class Replication:
     def __init__(self, system: FurnaceParameters, seed: SeedSequence, rule: Rule) -> None:
         self._system, self._rule = system, rule
         self._view = empty_view(system, rule.sight)
-        self._window = Window(system, seed, margin=REACH if any(rule.sight) else 1)
-        self._service = {
-            family: substream(seed, Stream.SERVICE, place)
-            for place, family in enumerate(stream_order(system))
-        }
+        self._window = Window(system, seed, looks_ahead=any(rule.sight))
+        self._service = family_streams(system, seed, Stream.SERVICE)
+        self._shapes = [system.service_shape(family) for family in range(system.family_count)]
         ahead = max(_DURATIONS_AHEAD // system.family_count, 256)
+        loads = prod(capacity + 1 for capacity in system.capacity)
+        remembers = rule.by_loads_alone and loads <= _MOST_REMEMBERED
         self._shop = dispatch.Shop(
             free_at=np.zeros(system.machines),
             durations=np.empty((system.family_count, ahead)),
@@ -41,6 +40,7 @@ class Replication:
             batches=np.empty(rule.decisions_per_call, dispatch.BATCH),
             progress=np.zeros(1, dispatch.PROGRESS),
             may_start_empty=rule.may_start_empty,
+            decided=np.full(loads if remembers else 1, dispatch.UNDECIDED, np.int16),
         )
         self.progress = self._shop.progress[0]
         self.progress["arrived"] = NO_FAMILY
@@ -53,7 +53,7 @@ class Replication:
             tally.add(batches, window)
         end = window.end
         if self._cut_short:
-            end = min(end, self.progress["now"])
+            end = min(end, window.limit)
         elif end == inf:
             end = self._shop.free_at.max()
         metrics = tally.results(window.jobs, self._view.queue, window.start, end)
@@ -66,10 +66,10 @@ class Replication:
         outcome, any_started = dispatch.NEEDS_JOBS, False
         while outcome != dispatch.FINISHED:
             if outcome == dispatch.NEEDS_JOBS:
-                if progress["waiting"] > MAX_QUEUE and self._system.arrival_log is None:
+                if (waiting := int(self._view.queue.sum())) > MAX_QUEUE:
                     self._cut_short = True
                     return
-                progress["admitted"] = window.advance(self._view.queue, progress["admitted"])
+                window.advance(waiting)
             elif outcome == dispatch.NEEDS_DURATIONS:
                 self._draw_durations()
             elif outcome == dispatch.ILLEGAL:
@@ -77,6 +77,7 @@ class Replication:
             elif outcome == dispatch.STALLED:
                 # The log has ended, so nothing is worth waiting for: this order is then optimal.
                 rule = built_in(self._system, "greedy")
+                shop.decided.fill(dispatch.UNDECIDED)
             outcome = rule.loop(self._view, rule.table, window.jobs, shop, window.limit, window.end)
             any_started |= progress["batches"] > 0
             self._check_patience(outcome, any_started)
@@ -84,9 +85,9 @@ class Replication:
 
     def _draw_durations(self) -> None:
         """Replace the processing times that were used. Each family has a stream of its own."""
-        for family, stream in self._service.items():
+        for family, (shape, stream) in enumerate(zip(self._shapes, self._service, strict=True)):
             durations, used = self._shop.durations[family], self._shop.durations_used[family]
-            fresh = self._system.service_shape(family).draw(stream, used)
+            fresh = shape.draw(stream, used)
             kept = len(durations) - used
             durations[:kept] = durations[used:]
             np.multiply(fresh, self._view.processing_time[family], out=durations[kept:])

@@ -21,6 +21,7 @@ class Rule:
     sight: Sight
     decisions_per_call: int
     may_start_empty: bool = False
+    by_loads_alone: bool = False
     #: After this many decisions to wait in a row, the rule is taken to wait for ever.
     patience: float = inf
 
@@ -41,6 +42,7 @@ def _built_in(system: FurnaceParameters, name: str, log_digest: str | None) -> R
         sight,
         policy.decisions_per_call,
         policy.may_start_empty,
+        policy.by_loads_alone,
     )
 
 

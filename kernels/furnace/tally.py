@@ -39,7 +39,7 @@ class Tally:
 
     def add(self, batches: NDArray[np.void], window: Window) -> None:
         sums = (self._totals, self._waits, self._trace)
-        _add(batches, window.jobs, window.start, window.end, self._scale, *sums)
+        _add(batches, window.jobs.time, window.start, window.end, self._scale, *sums)
 
     def results(self, jobs: Jobs, queue: Integers, start: float, end: float) -> dict[str, Any]:
         """The metrics from `start` to `end`; `queue` holds the jobs that were never served."""
@@ -48,7 +48,7 @@ class Tally:
         area = waited - totals["waited_in_warmup"]
         length = max(end - start, 0.0)
         for family, (head, count) in enumerate(zip(jobs.head, queue, strict=True)):
-            arrivals = jobs.time[jobs.by_family[head : head + count]]
+            arrivals = jobs.time[head : head + count]
             area[family] += np.clip(end - arrivals, 0, length).sum()
         in_system = fsum(waited) + fsum(totals["job_time_in_process"])
         return {
@@ -88,7 +88,7 @@ def _percentile_95(bins: Floats) -> float | None:
 @compiled
 def _add(
     batches: NDArray[np.void],
-    jobs: Jobs,
+    time: Floats,
     start: float,
     end: float,
     scale: float,
@@ -100,7 +100,7 @@ def _add(
         batch = batches[index]
         began, family = batch["start"], np.uint64(batch["family"])
         total = totals[family]
-        record(trace, batch["left_waiting"], began < start)
+        record(trace, batch["waiting"], began < start)
         finish = began + batch["duration"]
         busy = (finish if finish < end else end) - (began if began > start else start)
         total["busy"] += busy if busy > 0 else 0.0
@@ -109,7 +109,7 @@ def _add(
         total["batches"] += 1
         total["job_time_in_process"] += batch["size"] * batch["duration"]
         for place in range(batch["first"], batch["first"] + batch["size"]):
-            arrival = jobs.time[jobs.by_family[np.uint64(place)]]
+            arrival = time[np.uint64(place)]
             if arrival < start:
                 total["waited_in_warmup"] += start - arrival
             wait = began - arrival if began > arrival else 0.0

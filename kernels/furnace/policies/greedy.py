@@ -3,4 +3,4 @@
 from kernels.furnace.policies.mbs import decide
 from kernels.furnace.policy import Policy
 
-POLICY = Policy("greedy", decide, prepare=lambda _: 1)
+POLICY = Policy("greedy", decide, prepare=lambda _: 1, by_loads_alone=True)

@@ -83,4 +83,4 @@ def decide(view: View, minimum_batch: Integers) -> int:
     return WAIT if idling_pays(view, chosen) else chosen
 
 
-POLICY = Policy("H", decide, prepare=minimum_batches)
+POLICY = Policy("H", decide, prepare=minimum_batches, by_loads_alone=True)

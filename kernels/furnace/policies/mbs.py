@@ -32,4 +32,5 @@ POLICY = Policy(
     arguments=(Argument("k", 1, MAX_CAPACITY),),
     prepare=lambda _, minimum_batch: minimum_batch,
     suggestions=_some_sizes,
+    by_loads_alone=True,
 )
