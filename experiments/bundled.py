@@ -1,8 +1,23 @@
-"""The designs that come with the package."""
+"""The designs and papers that come with the package."""
 
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from experiments.paper import Paper
+
+_FOLDER = Path(__file__).parent
 
 
 def bundled_designs() -> dict[str, Path]:
     """Each design's name, which `farm run` takes in place of a path, and its file."""
-    return {path.stem: path for path in sorted(Path(__file__).parent.glob("*/*.yaml"))}
+    return {path.stem: path for path in sorted(_FOLDER.glob("*/*.yaml"))}
+
+
+def paper_names() -> list[str]:
+    return sorted(path.parent.name.replace("_", "-") for path in _FOLDER.glob("*/comparison.py"))
+
+
+def load_paper(name: str) -> "Paper":
+    return import_module(f"experiments.{name.replace('-', '_')}.comparison").PAPER

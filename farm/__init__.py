@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from farm.catalog.describing import designs, init, kernels
     from farm.domain.replaying import replay
     from farm.domain.reproducing import reproduce
-    from farm.domain.solving import solve_flowshop, solve_tardiness
+    from farm.domain.solving import Solved, solve_flowshop, solve_tardiness
     from farm.errors import InputError, LakeError, RunError
     from farm.maintenance import compact
     from farm.planning import plan
@@ -24,16 +24,16 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Flag", "InputError", "Kernel", "LakeError", "Metric", "Needs", "Parameters", "RunError",
-    "RunResult", "best", "compact", "compare", "designs", "failures", "init", "kernels", "plan",
-    "query", "replay", "report", "reproduce", "rows", "run", "solve_flowshop", "solve_tardiness",
-    "status", "summary",
+    "RunResult", "Solved", "best", "compact", "compare", "designs", "failures", "init", "kernels",
+    "plan", "query", "replay", "report", "reproduce", "rows", "run", "solve_flowshop",
+    "solve_tardiness", "status", "summary",
 ]  # fmt: skip
 
 _HOMES = {
     "farm.catalog.describing": ("designs", "init", "kernels"),
     "farm.domain.replaying": ("replay",),
     "farm.domain.reproducing": ("reproduce",),
-    "farm.domain.solving": ("solve_flowshop", "solve_tardiness"),
+    "farm.domain.solving": ("Solved", "solve_flowshop", "solve_tardiness"),
     "farm.errors": ("InputError", "LakeError", "RunError"),
     "farm.maintenance": ("compact",),
     "farm.planning": ("plan",),

@@ -2,7 +2,7 @@
 
 import click
 
-from farm.cli import analysis, catalog, domain, lake, running
+from farm.cli import analysis, catalog, domain, lake, running, solve
 from farm.cli.conduct import FarmGroup
 
 
@@ -20,7 +20,7 @@ def farm() -> None:
 
 for command in (
     *(running.run, lake.status, analysis.summary, analysis.compare, analysis.best),
-    *(lake.query, analysis.report, domain.reproduce, domain.solve, domain.replay),
+    *(lake.query, analysis.report, domain.reproduce, solve.solve, domain.replay),
     *(catalog.kernels, catalog.designs, catalog.init, lake.compact),
 ):
     farm.add_command(command)

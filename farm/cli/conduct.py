@@ -5,6 +5,9 @@ import signal
 import sys
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from functools import cache
 from typing import Any
 
 import click
@@ -17,6 +20,20 @@ INTERRUPTED = 130
 def say(text: str) -> None:
     """Messages go to stderr; stdout is for results."""
     print(text, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def telling_of_compilation(what: str) -> Iterator[None]:
+    """For work in this process: say once, if it comes to that, why the user is waiting."""
+    from kernels.compiling import observed_by
+
+    @cache
+    def tell() -> nullcontext[None]:
+        say(f"Compiling {what}; later runs will not wait.")
+        return nullcontext()
+
+    with observed_by(tell):
+        yield
 
 
 class FarmGroup(click.Group):

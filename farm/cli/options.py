@@ -38,6 +38,12 @@ class Output(NamedTuple):
 
         formats.write_frame(frame, self.format, self.path, view or views.plain_view)
 
+    def write_view(self, view: Any) -> None:
+        """For a table for people that needs no pandas, which is slow to import."""
+        from farm.output.markup import write_view
+
+        write_view(view, self.format, self.path)
+
 
 def output(command: Command) -> Command:
     """Adds --format and -o, which reach the command as one `Output`."""
@@ -85,6 +91,14 @@ engine = together(
     click.option("--inline", is_flag=True, help="Run in this process, without Ray."),
 )
 
+reading_numbers = together(
+    click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1,234."),
+    click.option(
+        "--encoding", metavar="NAME", help="Of a file that is not Unicode, such as cp1251."
+    ),
+    click.option("--sheet", metavar="NAME", help="Of a workbook with several tables."),
+)
+
 reading = together(
     click.option(
         "--time-unit",
@@ -92,9 +106,5 @@ reading = together(
         help="The unit of plain times; needed if the file has dates.",
     ),
     click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="How to read 03/04/2026."),
-    click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1,234."),
-    click.option(
-        "--encoding", metavar="NAME", help="Of a file that is not Unicode, such as cp1251."
-    ),
-    click.option("--sheet", metavar="NAME", help="Of a workbook with several tables."),
+    reading_numbers,
 )

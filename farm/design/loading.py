@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -40,8 +40,12 @@ def load_design(
     source: DesignSource,
     keys: Mapping[str, Any] | None = None,
     settings: Mapping[str, Any] | None = None,
+    row_stride: int = 1,
 ) -> Design:
-    """`keys` replace the design's own; `settings` are those of `--set`, keys or parameters."""
+    """`keys` replace the design's own; `settings` are those of `--set`, keys or parameters.
+
+    `row_stride` keeps only every so many rows of `points`.
+    """
     document, folder, stem, text = read_document(source)
     settings = dict(settings or {})
     changes = {**{k: settings.pop(k) for k in list(settings) if k in _SETTABLE}, **(keys or {})}
@@ -63,6 +67,7 @@ def load_design(
     types = parameter_types(kernel)
     given = {key: Given(value, f"--set {key}") for key, value in settings.items()}
     axes = read_axes(document, folder, top.sample, given, types)
+    axes = replace(axes, rows=axes.rows[::row_stride])
     precision = _precision(top, kernel, document, changes)
     replications = precision.min_replications if precision else top.replications
     replications = 1 if kernel.deterministic else replications or DEFAULT_REPLICATIONS

@@ -1,4 +1,4 @@
-"""Where replications run. The engine starts only if there is work, and several runs may share it."""
+"""Where replications run. The engine starts only if there is work, and runs may share it."""
 
 import os
 from contextlib import ExitStack

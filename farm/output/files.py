@@ -1,6 +1,9 @@
-"""Writing a file that the user named, without ever leaving half of one."""
+"""Writing to a file that the user named, or to stdout, without ever leaving half a result."""
 
 import os
+import shutil
+import sys
+import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -8,6 +11,18 @@ from pathlib import Path
 
 from farm.errors import InputError
 from storage.errors import cause_of
+
+
+@contextmanager
+def destination(output: Path | None) -> Iterator[Path]:
+    """A draft that becomes `output`, or is printed, once it is whole."""
+    if output is not None:
+        with replacing(output) as draft:
+            yield draft
+        return
+    with tempfile.NamedTemporaryFile("r", encoding="utf-8", newline="") as spool:
+        yield Path(spool.name)
+        shutil.copyfileobj(spool, sys.stdout)
 
 
 @contextmanager

@@ -1,10 +1,6 @@
 """Writes a table in the format that the user chose, to a file or to stdout."""
 
-import shutil
-import sys
-import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 
@@ -14,13 +10,12 @@ import pyarrow.parquet as pq
 
 from farm.errors import InputError
 from farm.output import markup, records
-from farm.output.files import replacing
-from farm.output.views import View, plain_view
+from farm.output.files import destination
+from farm.output.layout import View
+from farm.output.views import plain_view
 
 #: A table for a person is laid out in memory. The other formats are streamed, and have no limit.
 MAX_SHOWN_ROWS = 10_000
-
-MARKUP = {"table": markup.as_table, "markdown": markup.as_markdown, "latex": markup.as_latex}
 
 
 def write_frame(
@@ -29,13 +24,16 @@ def write_frame(
     output: Path | None,
     view: Callable[[pd.DataFrame], View] = plain_view,
 ) -> None:
+    if format in markup.WRITERS:
+        markup.write_view(view(frame), format, output)
+        return
     with destination(output) as path:
-        if format in MARKUP:
-            path.write_text(MARKUP[format](view(frame)) + "\n", encoding="utf-8")
-        elif format == "parquet":
+        if format == "parquet":
             frame.to_parquet(path, index=False)
         else:
-            _write_records(list(frame.columns), records.rows_of(frame), format, path)
+            _write_records(
+                list(frame.columns), frame.itertuples(index=False, name=None), format, path
+            )
 
 
 def write_batches(reader: pa.RecordBatchReader, format: str, output: Path | None) -> None:
@@ -44,7 +42,7 @@ def write_batches(reader: pa.RecordBatchReader, format: str, output: Path | None
     rows = (
         row for batch in reader for row in zip(*(c.to_pylist() for c in batch.columns), strict=True)
     )
-    if format in MARKUP:
+    if format in markup.WRITERS:
         shown = list(islice(rows, MAX_SHOWN_ROWS + 1))
         if len(shown) > MAX_SHOWN_ROWS:
             raise InputError(
@@ -62,18 +60,6 @@ def write_batches(reader: pa.RecordBatchReader, format: str, output: Path | None
         ) as file:
             for batch in reader:
                 file.write_batch(batch.rename_columns(names))
-
-
-@contextmanager
-def destination(output: Path | None) -> Iterator[Path]:
-    """A draft that becomes `output`, or is printed, once it is whole."""
-    if output is not None:
-        with replacing(output) as draft:
-            yield draft
-        return
-    with tempfile.NamedTemporaryFile("r", encoding="utf-8", newline="") as spool:
-        yield Path(spool.name)
-        shutil.copyfileobj(spool, sys.stdout)
 
 
 def _write_records(names: list[str], rows: Iterator[records.Row], format: str, path: Path) -> None:

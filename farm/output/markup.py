@@ -1,10 +1,12 @@
 """A view as a plain, Markdown or LaTeX table. Whatever a cell holds stays text."""
 
 import re
+from pathlib import Path
 
 from rich.cells import cell_len
 
-from farm.output.views import View
+from farm.output.files import destination
+from farm.output.layout import View
 
 _LATEX = str.maketrans(
     {
@@ -57,6 +59,14 @@ def as_latex(view: View) -> str:
     for number, row in enumerate(view.rows):
         lines += [r"\hline"] * (number in view.breaks) + [line(row)]
     return "\n".join([*lines, r"\hline", r"\end{tabular}"])
+
+
+WRITERS = {"table": as_table, "markdown": as_markdown, "latex": as_latex}
+
+
+def write_view(view: View, format: str, output: Path | None) -> None:
+    with destination(output) as path:
+        path.write_text(WRITERS[format](view) + "\n", encoding="utf-8")
 
 
 def _one_line(text: str) -> str:

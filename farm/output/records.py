@@ -4,12 +4,10 @@ import csv
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, time
 from decimal import Decimal
 from typing import IO, Any
-
-import pandas as pd
 
 from farm.errors import InputError
 
@@ -18,13 +16,9 @@ XLSX_MAX_ROWS = 2**20 - 1
 Row = Sequence[Any]
 
 
-def rows_of(frame: pd.DataFrame) -> Iterator[Row]:
-    return frame.itertuples(index=False, name=None)
-
-
 def strict(value: Any) -> Any:
     """`value` as strict JSON holds it, which has no NaN and no infinity."""
-    if value is None or value is pd.NA or value is pd.NaT:
+    if value is None:
         return None
     if isinstance(value, float | Decimal):
         return float(value) if math.isfinite(value) else None

@@ -1,31 +1,12 @@
 """Each command's records, as the table that a person reads."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from farm.output.cells import interval, p_value, rounded, spelled
-
-
-@dataclass(frozen=True)
-class Column:
-    title: str
-    cells: list[str]
-    is_numeric: bool = False
-
-
-@dataclass(frozen=True)
-class View:
-    columns: list[Column]
-    caption: str = ""
-    #: Rows that start a new block, such as the next metric.
-    breaks: frozenset[int] = field(default_factory=frozenset)
-
-    @property
-    def rows(self) -> list[tuple[str, ...]]:
-        return list(zip(*(column.cells for column in self.columns), strict=True))
+from farm.output.layout import Column, View, column_of
 
 
 def plain_view(frame: pd.DataFrame, caption: str = "") -> View:
@@ -33,6 +14,17 @@ def plain_view(frame: pd.DataFrame, caption: str = "") -> View:
     return View(
         [_column(name, cells) for name, cells in frame.items() if name not in hidden], caption
     )
+
+
+def aligned_view(frame: pd.DataFrame, caption: str = "") -> View:
+    """Each column of fractions to one number of decimals, which gives its largest five digits."""
+    columns = [
+        _rounded(str(name), cells, [cells.abs().max() / 1000] * len(cells))
+        if cells.dtype == float
+        else _column(name, cells)
+        for name, cells in frame.items()
+    ]
+    return View(columns, caption)
 
 
 def summary_view(frame: pd.DataFrame) -> View:
@@ -47,7 +39,7 @@ def summary_view(frame: pd.DataFrame) -> View:
             _rounded("±", frame["half_width"], frame["half_width"]),
             _intervals(f"{_confidence(frame)} interval", frame["low"], frame["high"]),
         ]
-    breaks = _changes(frame, ["metric"]) if len(frame) > len(metrics) else frozenset()
+    breaks = changes_in(frame, ["metric"]) if len(frame) > len(metrics) else frozenset()
     return View(columns + _notes(frame), breaks=breaks)
 
 
@@ -95,8 +87,7 @@ def ranking_view(frame: pd.DataFrame) -> View:
 
 def _column(title: Any, cells: "pd.Series[Any]") -> Column:
     values = [cell.tolist() if hasattr(cell, "tolist") else cell for cell in cells.tolist()]
-    is_numeric = all(type(value) in (int, float, type(None)) for value in values)
-    return Column(str(title), [spelled(None if v is pd.NA else v) for v in values], is_numeric)
+    return column_of(str(title), [None if value is pd.NA else value for value in values])
 
 
 def _keys(frame: pd.DataFrame) -> list[Column]:
@@ -126,10 +117,10 @@ def _confidence(frame: pd.DataFrame) -> str:
 
 
 def _setting_breaks(frame: pd.DataFrame) -> frozenset[int]:
-    breaks = _changes(frame, frame.attrs["keys"][:-1])
+    breaks = changes_in(frame, frame.attrs["keys"][:-1])
     return breaks if len(breaks) < len(frame) - 1 else frozenset()
 
 
-def _changes(frame: pd.DataFrame, names: list[str]) -> frozenset[int]:
+def changes_in(frame: pd.DataFrame, names: list[str]) -> frozenset[int]:
     keys = list(zip(*(frame[name].tolist() for name in names), strict=True))
     return frozenset(row for row in range(1, len(keys)) if keys[row] != keys[row - 1])

@@ -108,7 +108,7 @@ def _draw(
             order = {level: place for place, level in enumerate(levels)}
             places = np.array([order[value] + offset for value in part[across]])
         means, widths = part["mean"].to_numpy(), part["half_width"].fillna(0).to_numpy()
-        style = _look(index) | {"elinewidth": 1, "linewidth": 1.2}
+        style: dict[str, Any] = _look(index) | {"elinewidth": 1, "linewidth": 1.2}
         style["linestyle"] = "-" if joined and levels is None else ""
         if sideways:
             axes.errorbar(means, places, xerr=widths, **style)

@@ -85,7 +85,8 @@ def _contents(
 def _default_factor(study: Study) -> str | None:
     """The last factor with a few levels that can be compared; names go before numbers."""
     few = [name for name in study.varying if len(set(study.levels(name))) <= MAX_SERIES]
-    for name in sorted(few[::-1], key=lambda name: study.parameter_types.get(name) != "text"):
+    few.sort(key=lambda name: study.parameter_types.get(name) == "text")
+    for name in reversed(few):
         try:
             settings_of(study, name)
         except InputError:

@@ -10,17 +10,18 @@ from itertools import islice
 
 from kernels.errors import InputError
 from kernels.tables.grids import Grid
-from kernels.tables.options import ReadOptions
+from kernels.tables.options import ReadOptions, TimeUnit
 
 MAX_TITLE_ROWS = 50
 
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
-_UNITS = {
-    **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], "seconds"),
-    **dict.fromkeys(["min", "mins", "minute", "minutes"], "minutes"),
-    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], "hours"),
-    **dict.fromkeys(["d", "day", "days"], "days"),
+_SPELLINGS: dict[TimeUnit, str] = {
+    "seconds": "s sec secs second seconds",
+    "minutes": "min mins minute minutes",
+    "hours": "h hr hrs hour hours",
+    "days": "d day days",
 }
+_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,6 @@ def find_header(
             titles = _listed([header.titles[position] for position in positions])
             raise InputError(f"{place}: {titles} could each be {column!r}; rename or remove one")
     _check_unused(place, header, columns)
-    _check_units(place, header, columns, options)
     return header
 
 
@@ -114,10 +114,11 @@ def _check_unused(place: str, header: Header, columns: Sequence[Column]) -> None
         warnings.warn(f"{place}: not using the column {_listed(unused)}", stacklevel=2)
 
 
-def _check_units(
-    place: str, header: Header, columns: Sequence[Column], options: ReadOptions
-) -> None:
-    stated: dict[str, str] = {}
+def stated_time_unit(
+    name: str, header: Header, columns: Sequence[Column], options: ReadOptions
+) -> TimeUnit | None:
+    """The unit that the options or the headers state, if they state one and agree."""
+    stated: dict[TimeUnit, str] = {}
     if options.time_unit:
         stated[options.time_unit] = options.spell("time_unit", options.time_unit)
     for column in columns:
@@ -127,7 +128,9 @@ def _check_units(
             if bracketed and (unit := _UNITS.get(bracketed[1].strip().casefold())):
                 stated.setdefault(unit, repr(title))
     if len(stated) > 1:
-        raise InputError(f"{place}: {' and '.join(stated.values())} are different time units")
+        units = " and ".join(stated.values())
+        raise InputError(f"{name}, row {header.row}: {units} are different time units")
+    return next(iter(stated), None)
 
 
 def _listed(names: Sequence[str]) -> str:

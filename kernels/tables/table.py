@@ -10,7 +10,7 @@ from kernels.attachments import FileContent
 from kernels.errors import InputError
 from kernels.tables import dates, numbers
 from kernels.tables.grids import Cell, grids_of
-from kernels.tables.header import Column, Header, find_header
+from kernels.tables.header import Column, Header, find_header, stated_time_unit
 from kernels.tables.options import SECONDS_IN, ReadOptions
 
 MAX_ROWS = 2_000_000
@@ -45,6 +45,7 @@ class Table:
         self.row_numbers: list[int] = []
         self._header = header
         self.options = options
+        self.time_unit = stated_time_unit(name, header, columns, options)
         self.separator = header.grid.separator
         self._numeric = [column.name for column in columns if not column.is_text]
         self._cells: dict[str, list[Cell]] = {column: [] for column in header.matches}
@@ -91,6 +92,14 @@ class Table:
         """The column as text: `007` and `NA` stay as they are."""
         return self._read(column, default, lambda cell, row: self.text(cell))
 
+    def names(self, column: str) -> list[str]:
+        """The column as text, of which none may repeat."""
+        rows: dict[str, int] = {}
+        for row, name in enumerate(self.texts(column)):
+            if (first := rows.setdefault(name, row)) != row:
+                raise self.error(row, column, f"{name!r} is also in row {self.row_numbers[first]}")
+        return list(rows)
+
     def numbers(self, column: str, default: float | None = None) -> list[float]:
         """The column as finite numbers. An empty cell is an error unless there is a default."""
         return self._read(column, default, lambda cell, row: self.number(cell, row, column))
@@ -107,16 +116,20 @@ class Table:
         if not filled or not self._is_date(filled[0][2]):
             return {column: self.numbers(column, columns[column]) for column in columns}, None
         first_column, first_row, _ = filled[0]
-        if self.options.time_unit is None:
+        if self.time_unit is None:
             choice = self.options.spell("time_unit", "minutes", "hours")
             cause = f"holds dates, so the other times need a unit, such as {choice}"
             raise self.error(first_row, first_column, cause)
         moments = self._dates(filled)
+        is_clock = moments[first_column, first_row].date() == dates.NO_DAY
+        if is_clock and {"date", "day"} & {title.casefold() for title in self._header.titles}:
+            cause = "has only the time of day; put the date and the time in one column"
+            raise self.error(first_row, first_column, cause)
         if origin is None:
             origin = min(moment for (c, _), moment in moments.items() if c == first_column)
         elif _kind(origin) != (kind := _kind(moments[first_column, first_row])):
             raise self.error(first_row, first_column, f"is {kind}, but the start is not")
-        zero, unit = origin, SECONDS_IN[self.options.time_unit]
+        zero, unit = origin, SECONDS_IN[self.time_unit]
 
         def elapsed(column: str) -> Callable[[Cell, int], float]:
             return lambda cell, row: (moments[column, row] - zero).total_seconds() / unit

@@ -1,0 +1,1 @@
+"""The commands that know particular kernels: `solve`, `replay` and `reproduce`."""

@@ -1,0 +1,109 @@
+"""Runs every rule that applies on a user's own log of arrivals, and ranks them."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import pandas as pd
+from numpy.random import SeedSequence
+from pydantic import ValidationError
+
+from farm.design.complaints import first_complaint
+from farm.domain.schedule_files import FAMILY, PROCESSING_TIME
+from farm.errors import InputError
+from kernels.attachments import FileContent, Origin
+from kernels.furnace import KERNEL
+from kernels.furnace.history import FAMILY_SYNONYMS, history_in
+from kernels.furnace.parameters import FurnaceParameters, applicable_policies
+from kernels.tables import Column, ReadOptions, read_table
+
+_COLUMNS = (
+    replace(FAMILY, synonyms=(*FAMILY_SYNONYMS, "name")),
+    Column("capacity", ("batch size", "max batch size", "max batch", "batch capacity", "max load")),
+    PROCESSING_TIME,
+    Column("holding_cost", ("cost", "waiting cost", "weight"), required=False),
+)
+_FROM_FILE = ("families", "capacity", "processing_time", "holding_cost")
+_METRICS = ("waiting_time", "waiting_time_p95", "cycle_time", "utilisation", "batch_fill")
+
+
+def replay(
+    arrivals: str | os.PathLike[str],
+    *,
+    families: str | os.PathLike[str],
+    machines: int = 1,
+    policies: Sequence[str] | None = None,
+    **reading: Any,
+) -> pd.DataFrame:
+    """What each rule would have done with that very history, the cheapest first.
+
+    Processing takes exactly each family's time, and every job is served. `policies` are by default
+    all built-in rules that apply. `reading` may hold `time_unit`, `date_order`, `decimal`,
+    `encoding` and `sheet`.
+    """
+    options = ReadOptions(**reading)
+    values, options = _read_families(os.fspath(families), options)
+    log = FileContent.read(os.fspath(arrivals))
+    history = history_in(log, options)
+    history.check_names(tuple(values["families"]))
+    values |= {name: value for name, value in asdict(options).items() if name != "as_flags"}
+    values |= {"arrival_log": str(log), "service": "deterministic", "machines": machines}
+    origin = Origin(attachments={(FileContent, str(log)): log})
+
+    def system(policy: str) -> FurnaceParameters:
+        try:
+            return FurnaceParameters.model_validate(values | {"policy": policy}, context=origin)
+        except ValidationError as error:
+            location, cause = first_complaint(error, FurnaceParameters, "parameter")
+            place = f"{families}, {location[0]}" if location[0] in _FROM_FILE else location[0]
+            raise InputError(f"{place}: {cause}") from None
+
+    records = []
+    for point in [system(policy) for policy in policies or applicable_policies(system("greedy"))]:
+        result = KERNEL.run(point, SeedSequence(0))
+        waits = zip(
+            result["waiting_time_by_family"],
+            values["families"],
+            values["holding_cost"],
+            strict=True,
+        )
+        # The total, since rules finish at different times and so would not share a cost a time.
+        cost = sum(
+            wait * history.counts[name] * rate
+            for wait, name, rate in waits
+            if name in history.counts
+        )
+        records.append(
+            {"policy": str(point.policy), "total_cost": cost, **{m: result[m] for m in _METRICS}}
+        )
+    ranked = pd.DataFrame(records).sort_values("total_cost", kind="stable", ignore_index=True)
+    level = ranked["total_cost"].map(lambda cost: float(f"{cost:.10g}"))
+    ranked.insert(0, "rank", level.rank(method="min").astype(int))
+    ranked.attrs.update(jobs=len(history.times), time_unit=options.time_unit)
+    return ranked
+
+
+def _read_families(path: str, options: ReadOptions) -> tuple[dict[str, Any], ReadOptions]:
+    """The families by name, and the options with any time unit that their header states."""
+    table = read_table(FileContent.read(path), _COLUMNS, options)
+    names = table.names("family")
+    columns = {
+        "capacity": table.numbers("capacity"),
+        "processing_time": table.numbers("processing_time"),
+        "holding_cost": table.numbers("holding_cost", default=1.0),
+    }
+    for row, (capacity, time, cost) in enumerate(zip(*columns.values(), strict=True)):
+        if capacity < 1 or not capacity.is_integer():
+            raise table.error(row, "capacity", f"should be a whole number from 1, not {capacity:g}")
+        if time <= 0:
+            raise table.error(row, "processing_time", f"should be above 0, not {time:g}")
+        if cost < 0:
+            raise table.error(row, "holding_cost", f"should not be negative, as {cost:g} is")
+    # Rules break ties by the families' order, which the order of a table's rows should not decide.
+    order = sorted(range(len(names)), key=names.__getitem__)
+    values = {
+        name: [column[row] for row in order]
+        for name, column in {"families": names, **columns}.items()
+    }
+    return values, replace(options, time_unit=table.time_unit)

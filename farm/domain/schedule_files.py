@@ -1,0 +1,133 @@
+"""Reads a user's jobs and orders."""
+
+import os
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from kernels.attachments import FileContent
+from kernels.errors import InputError
+from kernels.tables import Column, ReadOptions, TimeUnit, dates, read_table
+
+if TYPE_CHECKING:
+    from kernels.flowshop import Order
+    from kernels.tardiness import Job
+
+FAMILY = Column(
+    "family",
+    (
+        "job family",
+        "family id",
+        "family name",
+        "product family",
+        "recipe",
+        "product",
+        "type",
+        "group",
+    ),
+    is_text=True,
+)
+PROCESSING_TIME = Column(
+    "processing_time",
+    ("processing", "process time", "proc time", "duration", "run time", "service time", "p"),
+    is_time=True,
+)
+_JOB_COLUMNS = (
+    Column(
+        "job",
+        ("job id", "job name", "job no", "job number", "id", "name", "lot", "lot id"),
+        is_text=True,
+    ),
+    FAMILY,
+    PROCESSING_TIME,
+    Column(
+        "ready",
+        (
+            "ready time",
+            "ready date",
+            "release",
+            "release time",
+            "release date",
+            "arrival",
+            "arrival time",
+            "available",
+            "r",
+        ),
+        required=False,
+        is_time=True,
+    ),
+    Column("due", ("due date", "due time", "deadline", "d"), is_time=True),
+    Column("weight", ("job weight", "tardiness weight", "penalty", "w"), required=False),
+)
+_ORDER_COLUMNS = (
+    Column(
+        "order", ("order id", "order name", "order no", "order number", "id", "name"), is_text=True
+    ),
+    Column("size", ("order size", "quantity", "qty", "items", "wafers", "units", "amount")),
+)
+_MAX_ROWS = 10_000
+
+
+@dataclass(frozen=True)
+class JobFile:
+    jobs: list["Job"]
+    #: For example `row 3`, for each job.
+    places: list[str]
+    #: If the file has dates: the one that is time 0.
+    origin: datetime | None
+    time_unit: TimeUnit | None
+
+
+def read_jobs(
+    path: str | os.PathLike[str], options: ReadOptions, start: datetime | str | None
+) -> JobFile:
+    from kernels.tardiness import Job
+
+    table = read_table(FileContent.read(os.fspath(path)), _JOB_COLUMNS, options, _MAX_ROWS)
+    given = _moment(start, options)
+    times, origin = table.times({"ready": 0.0, "due": None}, given)
+    if origin is None and given is not None:
+        raise InputError(f"{path}: has no dates, so a start date does not apply")
+    if (
+        origin is not None
+        and given is None
+        and not ("ready" in table and any(table.cells("ready")))
+    ):
+        choice = options.spell("start", '"2026-03-04 08:00"')
+        raise table.error(
+            0, "due", f"holds dates, but nothing says when work starts; give {choice}"
+        )
+    # A job that was ready before the start is ready at the start.
+    ready = times["ready"] if origin is None else [max(time, 0.0) for time in times["ready"]]
+    columns = (
+        table.texts("job"),
+        table.texts("family"),
+        table.numbers("processing_time"),
+        ready,
+        times["due"],
+        table.numbers("weight", default=1.0),
+    )
+    jobs = [Job(*row) for row in zip(*columns, strict=True)]
+    return JobFile(jobs, [f"row {number}" for number in table.row_numbers], origin, table.time_unit)
+
+
+def read_orders(path: str | os.PathLike[str], options: ReadOptions) -> list["Order"]:
+    from kernels.flowshop import Order
+
+    table = read_table(FileContent.read(os.fspath(path)), _ORDER_COLUMNS, options, _MAX_ROWS)
+    names, sizes = table.names("order"), table.numbers("size")
+    for row, size in enumerate(sizes):
+        if size <= 0:
+            raise table.error(row, "size", f"should be above 0, not {size:g}")
+    return [Order(name, size) for name, size in zip(names, sizes, strict=True)]
+
+
+def _moment(start: datetime | str | None, options: ReadOptions) -> datetime | None:
+    if not isinstance(start, str):
+        return start
+    found = dates.readings(start.strip())
+    if options.date_order in found:
+        return found[options.date_order]
+    if len(set(found.values())) != 1:
+        raise InputError(f"the start {start!r} is not a clear date; write it like 2026-03-04 08:00")
+    return next(iter(found.values()))
