@@ -1,0 +1,1 @@
+"""Duenyas and Neale: one batch machine with incompatible job families."""

@@ -1,0 +1,1 @@
+"""Tajan, Sivakumar and Gershwin: model predictive control under correlated arrivals."""
