@@ -1,29 +1,32 @@
 """Poisson arrivals, drawn a block at a time, and what the forecast tells of them."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import SeedSequence
 
 from kernels.burn_in.parameters import BurnInParameters
-from kernels.burn_in.view import Floats, Integers
+from kernels.burn_in.view import LOOK_AHEAD, Floats, Integers
 from kernels.compiled import compiled
 from kernels.simulation.loops import lean
 from kernels.simulation.streams import substream
 
 _GAPS, _FAMILIES, _REPORTS, _ERRORS = range(4)
 _GUIDE_SIZE = 1024
+#: In standard deviations. It bounds how far ahead an arrival can be that is predicted soon.
+_LARGEST_ERROR = 6
 
 
 class Block(NamedTuple):
     """Arrivals in order of time, and those among them that are reported."""
 
+    #: No arrival further ahead than this can be in a forecast.
+    reach: float
     time: Floats
     family: Integers
     reported_time: Floats
     reported_family: Integers
-    #: What the forecast multiplies the time until each reported arrival by; empty with no noise.
+    #: Of each reported arrival's predicted time; empty if forecasts are exact.
     error: Floats
     #: Room for one noisy forecast.
     noisy_time: Floats
@@ -37,7 +40,7 @@ class Arrivals:
         self._mean_gap = 1 / parameters.rate
         self._gaps, self._families = substream(seed, _GAPS), substream(seed, _FAMILIES)
         self._unreported = parameters.unreported_share if reports else 0.0
-        self._spread = math.sqrt(math.log1p(parameters.forecast_noise**2)) if reports else 0.0
+        self._spread = parameters.forecast_error if reports else 0.0
         if self._unreported or self._spread:
             self._reports, self._errors = substream(seed, _REPORTS), substream(seed, _ERRORS)
         # Drawing by size makes the order in which the families are listed irrelevant.
@@ -47,7 +50,10 @@ class Arrivals:
         self._guide = np.searchsorted(self._shares, np.arange(_GUIDE_SIZE) / _GUIDE_SIZE, "right")
         self._last_time = 0.0
         times, families = np.zeros(0), np.zeros(0, np.int64)
-        self.block = Block(times, families, times, families, times, times, families)
+        reach = LOOK_AHEAD * parameters.processing_time + _LARGEST_ERROR * self._spread
+        self.block = Block(
+            reach if reports else 0.0, times, families, times, families, times, times, families
+        )
 
     def refill(self, used: int, reports_used: int, count: int) -> None:
         """Drop the arrivals that have come, and draw `count` more."""
@@ -75,7 +81,8 @@ class Arrivals:
                 reported_family=np.append(old.reported_family[reports_used:], family[kept:][told]),
             )
             if self._spread:
-                errors = self._errors.lognormal(-(self._spread**2) / 2, self._spread, count)
+                normal = self._errors.standard_normal(count)
+                errors = self._spread * normal.clip(-_LARGEST_ERROR, _LARGEST_ERROR)
                 block = block._replace(
                     error=np.append(old.error[reports_used:], errors[told]),
                     noisy_time=np.zeros_like(time),

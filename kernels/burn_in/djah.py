@@ -27,10 +27,12 @@ def workspace(oven: Oven) -> Workspace:
     return Workspace(np.zeros(len(oven.sizes), np.int64))
 
 
-def djah_with(pack: Callable[..., int], packed_volume: Callable[..., int]) -> Callable[..., bool]:
+def djah_with(
+    module: str, pack: Callable[..., int], packed_volume: Callable[..., int]
+) -> Callable[..., bool]:
+    """A variant's `decide`. The cache knows it by its knapsack rule and by its own `module`."""
     decide = bound(_decide, pack=pack, packed_volume=packed_volume)
-    # Compiled code is cached by module, and the variant's module reaches all that this one does.
-    decide.__module__ = pack.__module__
+    decide.__module__, decide.__qualname__ = module, f"decide_by_{pack.__module__}"
     return hot(decide)
 
 

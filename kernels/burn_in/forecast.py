@@ -21,16 +21,22 @@ def reported_by(block: Block, known: int, time: float) -> int:
 
 
 @hot
-def forecast(block: Block, first: int, stop: int, now: float) -> tuple[Floats, Integers]:
-    """The predicted times and the families of these reported arrivals, soonest first."""
+def forecast(
+    block: Block, first: int, stop: int, now: float, horizon: float
+) -> tuple[Floats, Integers]:
+    """Of these reported arrivals, those predicted by the horizon: their times and families."""
     if len(block.error) == 0:
         return block.reported_time[first:stop], block.reported_family[first:stop]
-    times, families = block.noisy_time[: stop - first], block.noisy_family[: stop - first]
-    for place in range(stop - first):
-        lead = block.reported_time[first + place] - now
-        times[place] = now + lead * block.error[first + place]
-        families[place] = block.reported_family[first + place]
+    count = 0
+    for arrival in range(first, stop):
+        block.noisy_time[count] = block.reported_time[arrival] + block.error[arrival]
+        block.noisy_family[count] = block.reported_family[arrival]
+        count += block.noisy_time[count] <= horizon
+    times, families = block.noisy_time[:count], block.noisy_family[:count]
     _sort_by_time(times, families)
+    # A product that is overdue is expected at any moment.
+    for place in range(count):
+        times[place] = max(times[place], now)
     return times, families
 
 

@@ -28,7 +28,6 @@ STATE = np.dtype(
         ("queue_area", "f8"),
         ("batches", "i8"),
         ("volume_left", "i8"),  # in the queue, by the last batch
-        ("looks_ahead", "?"),
         ("warming_up", "?"),
     ],
     align=True,
@@ -49,7 +48,7 @@ def advance(
     clock, decide_at, area = state["clock"], state["decide_at"], state["queue_area"]
     waiting, volume = state["waiting"], state["volume"]
     used, told, shown = state["used"], state["reports_used"], state["reports_shown"]
-    looks_ahead, slots = state["looks_ahead"], oven.arrivals.shape[1]
+    slots = oven.arrivals.shape[1]
     outcome = REACHED
     while True:
         arrival = block.time[used]
@@ -60,7 +59,8 @@ def advance(
                 break
             area += waiting * (arrival - clock)
             clock = arrival
-            oven.arrivals[family, (oven.served[family] + oven.queue[family]) & slots - 1] = arrival
+            slot = (oven.served[family] + oven.queue[family]) & (slots - 1)
+            oven.arrivals[family, slot] = arrival
             oven.queue[family] += 1
             waiting += 1
             volume += oven.size[family]
@@ -79,9 +79,10 @@ def advance(
         if waiting == 0:
             continue
         shown = max(shown, told)
-        if looks_ahead:
-            shown = reported_by(block, shown, clock + LOOK_AHEAD * oven.processing_time)
-        forecast_time, forecast_family = forecast(block, told, shown, clock)
+        if block.reach > 0:
+            shown = reported_by(block, shown, clock + block.reach)
+        horizon = clock + LOOK_AHEAD * oven.processing_time
+        forecast_time, forecast_family = forecast(block, told, shown, clock, horizon)
         view = View(
             clock,
             oven.processing_time,

@@ -18,6 +18,7 @@ MAX_WORKLOAD = 10
 MAX_BATCH = 100_000
 #: Of the capacity, counted in the last decimal place of the sizes.
 _MAX_UNITS = 10**11
+_MAX_ERROR_ARRIVALS = 10_000
 
 
 class BurnInParameters(RunLength):
@@ -45,9 +46,9 @@ class BurnInParameters(RunLength):
     unreported_share: Share = Field(
         default=0.0, description="The share of arrivals that the forecast misses."
     )
-    forecast_noise: Annotated[NonNegative, Field(le=10)] = Field(
+    forecast_error: NonNegative = Field(
         default=0.0,
-        description="The standard deviation of a predicted time until arrival, over the true one.",
+        description="Standard deviation of the normal error in a predicted arrival time.",
     )
 
     @property
@@ -89,6 +90,7 @@ class BurnInParameters(RunLength):
         self._check_sizes()
         self._settle_load()
         self.check_horizon(self.rate)
+        self._check_forecast()
         self._check_policy()
         return self
 
@@ -135,6 +137,15 @@ class BurnInParameters(RunLength):
                 "arrival_rate" if self.workload is None else "workload",
                 f"the workload is {self.load:g}, and must lie from 0.0001 to {MAX_WORKLOAD}; "
                 "it is a share, so 50% is 0.5",
+            )
+
+    def _check_forecast(self) -> None:
+        most = min(10 * self.processing_time, _MAX_ERROR_ARRIVALS / self.rate)
+        if self.forecast_error > most:
+            raise ParameterError(
+                "forecast_error",
+                f"forecast_error is limited to {most:g} here: ten processing times, "
+                f"or the time of {_MAX_ERROR_ARRIVALS:,} arrivals",
             )
 
     def _check_policy(self) -> None:

@@ -21,6 +21,8 @@ class Policy:
     looks_ahead: bool = False
     #: Why the rule does not apply to an oven, or None if it does.
     objection: Callable[[Oven], str | None] = lambda _: None
+    #: Another form of the rule that decides alike on this oven and is faster, if there is one.
+    shortcut: Callable[[Oven], "Policy | None"] = lambda _: None
     arguments: tuple[Argument, ...] = ()
 
 

@@ -23,6 +23,7 @@ def replicate(parameters: BurnInParameters, seed: SeedSequence) -> dict[str, Any
             _own_rules[source.digest] = OwnOvenRule(source)
         return _own_rules[source.digest].simulate(parameters, seed)
     policy, _ = POLICIES.find(parameters.policy)
+    policy = policy.shortcut(parameters.oven) or policy
     space = policy.prepare(parameters.oven)
     return Simulation(parameters, seed, _loop(policy), space, policy.looks_ahead).run()
 

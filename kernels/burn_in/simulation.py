@@ -10,7 +10,7 @@ from numpy.random import SeedSequence
 from kernels.burn_in.arrivals import Arrivals
 from kernels.burn_in.loop import PAUSED, RING_FULL, STATE
 from kernels.burn_in.parameters import BurnInParameters
-from kernels.burn_in.view import LOOK_AHEAD, empty_view, with_more_slots
+from kernels.burn_in.view import empty_view, with_more_slots
 from kernels.errors import InputError
 from kernels.simulation.trace import diagnose, new_trace
 from kernels.solving import Budget, slices
@@ -49,7 +49,7 @@ class Simulation:
         self.trace = new_trace()
         self.states = np.zeros(1, STATE)
         self.state = self.states[0]
-        self.state["decide_at"], self.state["looks_ahead"] = math.inf, looks_ahead
+        self.state["decide_at"] = math.inf
         self.full_load = parameters.capacity / parameters.mean_size
         self.dropped = 0
         self.overflowed = False
@@ -85,13 +85,12 @@ class Simulation:
         """Go on to a time, or else to the arrival with a number."""
         if time is None and arrivals == 0:
             time = 0.0
-        look_ahead = LOOK_AHEAD * self.parameters.processing_time
         while True:
-            times = self.arrivals.block.time
+            times, reach = self.arrivals.block.time, self.arrivals.block.reach
             if time is None and arrivals and arrivals - self.dropped <= len(times):
                 time = float(times[arrivals - self.dropped - 1])
             # Up to here the block holds every arrival that a decision may look at.
-            covered = math.nextafter(times[-1] - look_ahead, -math.inf) if len(times) else -1.0
+            covered = math.nextafter(times[-1] - reach, -math.inf) if len(times) else -1.0
             until = covered if time is None else min(time, covered)
             if not self._advance_to(until):
                 return self._totals(float(self.state["clock"]))
@@ -123,7 +122,7 @@ class Simulation:
     def _refill(self) -> None:
         parameters, state = self.parameters, self.state
         whole_run = parameters.jobs or (parameters.horizon or 0) * parameters.rate
-        looked_at = LOOK_AHEAD * parameters.processing_time * parameters.rate
+        looked_at = self.arrivals.block.reach * parameters.rate
         count = int(min(BLOCK_SIZE, whole_run) + 2 * looked_at) + 16
         self.arrivals.refill(state["used"], state["reports_used"], count)
         self.dropped += int(state["used"])

@@ -1,45 +1,11 @@
-"""DJAH(DP): the fullest batch, by subset sums in a bitset. Among equals the oldest products go."""
+"""DJAH(DP): the fullest batch. Among equally full ones, the oldest products go."""
 
-from typing import NamedTuple
-
-import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
-from numpy.typing import NDArray
-
+from kernels.burn_in import subset_sums, subset_table
 from kernels.burn_in.djah import djah_with
-from kernels.burn_in.loading import load_none, oldest_family
 from kernels.burn_in.oven import Oven
 from kernels.burn_in.policy import Policy
-from kernels.burn_in.view import Integers, View
-from kernels.compiled import hot
 
 MAX_CAPACITY = 1_000_000
-
-
-class Workspace(NamedTuple):
-    available: Integers
-    #: By family: how many fit in an empty oven, and how many of the waiting ones are candidates.
-    most: Integers
-    candidates: Integers
-    #: The candidates' families, oldest first.
-    line: Integers
-    #: Bit v is set if some of the products so far have the total size v.
-    sums: NDArray[np.uint64]
-    #: For each total: the last place in the line from which on the products can make it.
-    last_start: Integers
-
-
-def workspace(oven: Oven) -> Workspace:
-    most = oven.capacity // np.array(oven.sizes, np.int64)
-    words = oven.capacity // 64 + 1
-    return Workspace(
-        available=np.zeros_like(most),
-        most=most,
-        candidates=np.zeros_like(most),
-        line=np.zeros(most.sum(), np.int64),
-        sums=np.zeros(words, np.uint64),
-        last_start=np.zeros(64 * words, np.int64),
-    )
 
 
 def objection(oven: Oven) -> str | None:
@@ -51,87 +17,18 @@ def objection(oven: Oven) -> str | None:
     )
 
 
-@hot
-def _start_sums(sums: NDArray[np.uint64]) -> None:
-    for word in range(len(sums)):
-        sums[word] = word == 0
-
-
-@hot
-def _shifted(sums: NDArray[np.uint64], word: int, size: int) -> np.uint64:
-    """One word of the sums with `size` added to each."""
-    source, bits = word - (size >> 6), np.uint64(size & 63)
-    below = sums[source - 1] if source > 0 else np.uint64(0)
-    # A shift by all 64 bits is undefined, so it takes two steps.
-    return sums[source] << bits | below >> np.uint64(1) >> (np.uint64(63) - bits)
-
-
-@hot
-def _largest_sum(sums: NDArray[np.uint64], capacity: int) -> int:
-    word = len(sums) - 1
-    bits = sums[word] & ~np.uint64(0) >> np.uint64(63 - (capacity & 63))
-    while bits == 0:
-        word -= 1
-        bits = sums[word]
-    return 64 * word + 63 - int(np.int64(leading_zeros(bits)))
-
-
-@hot
-def packed_volume(view: View, available: Integers, space: Workspace) -> int:
-    """Lots of 1, 2, 4, ... products of a family can make up any number of them."""
-    sums = space.sums
-    _start_sums(sums)
-    for family in range(len(available)):
-        left, lot = min(available[family], space.most[family]), 1
-        while left > 0:
-            size = min(lot, left) * view.size[family]
-            for word in range(len(sums) - 1, (size >> 6) - 1, -1):
-                sums[word] |= _shifted(sums, word, size)
-            left -= lot
-            lot *= 2
-    return _largest_sum(sums, view.capacity)
-
-
-@hot
-def _line_up(view: View, available: Integers, space: Workspace) -> int:
-    """Put the candidates in order of age, and count them."""
-    load_none(view)
-    length = 0
-    for family in range(len(available)):
-        space.candidates[family] = min(available[family], space.most[family])
-        length += space.candidates[family]
-    for place in range(length):
-        family = space.line[place] = oldest_family(view, view.batch, space.candidates)
-        view.batch[family] += 1
-    return length
-
-
-@hot
-def pack(view: View, available: Integers, space: Workspace) -> int:
-    """Take each product, oldest first, if the younger ones can then complete the best volume."""
-    length, sums = _line_up(view, available, space), space.sums
-    _start_sums(sums)
-    space.last_start[0] = length
-    for place in range(length - 1, -1, -1):
-        size = view.size[space.line[place]]
-        for word in range(len(sums) - 1, (size >> 6) - 1, -1):
-            new = _shifted(sums, word, size) & ~sums[word]
-            sums[word] |= new
-            while new:
-                space.last_start[64 * word + np.int64(trailing_zeros(new))] = place
-                new &= new - np.uint64(1)
-
-    load_none(view)
-    volume = missing = _largest_sum(sums, view.capacity)
-    for place in range(length):
-        rest = missing - view.size[space.line[place]]
-        is_sum = rest >= 0 and sums[rest >> 6] >> np.uint64(rest & 63) & np.uint64(1) != 0
-        if is_sum and space.last_start[rest] > place:
-            view.batch[space.line[place]] += 1
-            missing = rest
-    return volume
-
+_BY_TABLE = Policy(
+    "DJAH(DP)",
+    djah_with(__name__, subset_table.pack, subset_table.packed_volume),
+    subset_table.workspace,
+    looks_ahead=True,
+)
 
 POLICY = Policy(
-    "DJAH(DP)", djah_with(pack, packed_volume), workspace, looks_ahead=True, objection=objection
+    "DJAH(DP)",
+    djah_with(__name__, subset_sums.pack, subset_sums.packed_volume),
+    subset_sums.workspace,
+    looks_ahead=True,
+    objection=objection,
+    shortcut=lambda oven: _BY_TABLE if subset_table.fits(oven) else None,
 )

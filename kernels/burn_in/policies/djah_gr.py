@@ -12,4 +12,4 @@ def pack(view: View, available: Integers, _: Workspace) -> int:
     return load_greedily(view, available, 0, view.capacity)
 
 
-POLICY = Policy("DJAH(GR)", djah_with(pack, pack), workspace, looks_ahead=True)
+POLICY = Policy("DJAH(GR)", djah_with(__name__, pack, pack), workspace, looks_ahead=True)

@@ -33,4 +33,4 @@ def pack(view: View, available: Integers, _: Workspace) -> int:
     return volume + load_greedily(view, available, rank + 1, view.capacity - volume)
 
 
-POLICY = Policy("DJAH(MTGS)", djah_with(pack, pack), workspace, looks_ahead=True)
+POLICY = Policy("DJAH(MTGS)", djah_with(__name__, pack, pack), workspace, looks_ahead=True)
