@@ -57,7 +57,7 @@ class Shop(NamedTuple):
     decided: NDArray[np.int16]
 
 
-# `compiled_loop` and `python_loop` bind these two names to a rule's own functions.
+# `compiled_loop` binds these two names to a rule's own functions.
 tell: Any = None
 decide: Any = None
 

@@ -16,10 +16,11 @@ from kernels.furnace.dispatch import dispatch
 from kernels.furnace.forecast import tell_all
 from kernels.furnace.parameters import FurnaceParameters
 from kernels.furnace.replication import Replication
-from kernels.furnace.rules import Rule
+from kernels.furnace.rules import Rule, event_loop
+from kernels.furnace.system import MAX_FAMILIES
 from kernels.furnace.view import WAIT, Sight, View
-from kernels.simulation.loops import bound, compiled_loop, python_loop
-from kernels.simulation.own_rule import OwnRule, locked, read_only
+from kernels.simulation.loops import bound, compiled_loop
+from kernels.simulation.own_rule import OwnRule, callback, locked, read_only
 from kernels.user_code import UserFunction
 
 _DECISIONS_PER_CALL = 4096
@@ -34,20 +35,20 @@ class FurnaceRule(OwnRule):
             rule = Rule(loop, 0, sight, _DECISIONS_PER_CALL, patience=patience)
             return Replication(system, seed, rule).results()
 
-        return self.run(lambda: results(self._compiled_loop), lambda: results(self._python_loop()))
+        return self.run(lambda: results(self._compiled_loop), lambda: results(self._python_loop))
 
     @cached_property
     def _compiled_loop(self) -> Callable[..., int]:
         function, key = self.jitted()
         return compiled_loop(dispatch, key, tell=tell_all, decide=hot(bound(_ask, rule=function)))
 
-    def _python_loop(self) -> Callable[..., int]:
-        arrays: list[Any] = []
+    def _python_loop(self, blank: View, _: int, *state: Any) -> int:
+        """The compiled loop, which calls back for each decision."""
+        moment, arrays = np.zeros(3), locked(blank)[3:]
 
-        def decide(view: View, _: int) -> int:
-            if not arrays:
-                arrays.extend(locked(view)[3:])
-            answer = self.in_python(View(float(view.now), int(view.arrived), view[2], *arrays))
+        def decide() -> int:
+            now, arrived, idle_machines = moment.tolist()
+            answer = self.in_python(View(now, int(arrived), int(idle_machines), *arrays))
             if not _is_decision(answer):
                 raise InputError(
                     f"{self.source} returned {repr(answer)[:80]}; "
@@ -55,7 +56,8 @@ class FurnaceRule(OwnRule):
                 )
             return _as_decision(answer)
 
-        return python_loop(dispatch, tell=tell_all, decide=decide)
+        with callback(decide, on_error=MAX_FAMILIES) as pointer:
+            return event_loop(tell_all, _call_back)(blank, (pointer, moment), *state)
 
 
 _loaded: dict[tuple[str, str], FurnaceRule] = {}
@@ -76,6 +78,13 @@ def _ask(view: View, _: int) -> int:
     return _as_decision(rule(read_only(view)))
 
 
+@hot
+def _call_back(view: View, table: Any) -> int:
+    decide, moment = table
+    moment[0], moment[1], moment[2] = view.now, view.arrived, view.idle_machines
+    return decide()
+
+
 def _is_decision(answer: Any) -> bool:
     whole = isinstance(answer, Integral) and not isinstance(answer, bool)
     return answer is None or (whole and abs(answer) < 2**63)
@@ -92,5 +101,5 @@ def _compile_as_decision(answer: Any) -> Any:
     if isinstance(kind, types.NoneType):
         return lambda answer: WAIT
     if isinstance(kind, types.Integer):
-        return lambda answer: WAIT if answer is None else np.int64(answer)
+        return lambda answer: WAIT if answer is None else np.int64(answer + 0)
     return None

@@ -112,8 +112,13 @@ class FurnaceParameters(RunLength, System):
     def rates(self) -> tuple[float, ...]:
         if (history := self.history) is None:
             return super().rates
-        period = history.period or max(self.mean_times)
-        return tuple(history.counts.get(name, 0) / period for name in self.family_names)
+        return tuple(history.counts.get(name, 0) / self.log_period for name in self.family_names)
+
+    @property
+    def log_period(self) -> float:
+        """The time that the log covers, or a batch's if its jobs come at once; 0 with no log."""
+        history = self.history
+        return 0.0 if history is None else history.period or max(self.mean_times)
 
     def arrival_shape(self, family: int) -> Shape:
         cv = self.arrival_cv[family] if self.arrival_cv else 1.0

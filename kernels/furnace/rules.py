@@ -37,7 +37,7 @@ def _built_in(system: FurnaceParameters, name: str, log_digest: str | None) -> R
     sight = policy.sight(system, *arguments) if policy.sight else Sight()
     tellers = ((tell_nothing, tell_overall), (tell_by_family, tell_all))
     return Rule(
-        _loop(tellers[sight.of_each_family > 0][sight.overall > 0], policy.decide),
+        event_loop(tellers[sight.of_each_family > 0][sight.overall > 0], policy.decide),
         policy.prepare(system, *arguments),
         sight,
         policy.decisions_per_call,
@@ -47,5 +47,5 @@ def _built_in(system: FurnaceParameters, name: str, log_digest: str | None) -> R
 
 
 @cache
-def _loop(tell: Callable[..., None], decide: Callable[..., int]) -> Callable[..., int]:
+def event_loop(tell: Callable[..., None], decide: Callable[..., int]) -> Callable[..., int]:
     return compiled_loop(dispatch, tell=tell, decide=decide)

@@ -50,16 +50,18 @@ class Tally:
         for family, (head, count) in enumerate(zip(jobs.head, queue, strict=True)):
             arrivals = jobs.time[head : head + count]
             area[family] += np.clip(end - arrivals, 0, length).sum()
+        # Rules finish a log at different times, and a late one should not look cheaper for it.
+        period = system.log_period or length
         in_system = fsum(waited) + fsum(totals["job_time_in_process"])
         return {
-            "cost": _ratio(fsum(area * system.holding_cost), length),
-            "queue_length": _ratio(fsum(area), length),
+            "cost": _ratio(fsum(area * system.holding_cost), period),
+            "queue_length": _ratio(fsum(area), period),
             "cycle_time": _ratio(in_system, served.sum()),
             "waiting_time": _ratio(fsum(waited), served.sum()),
             "waiting_time_p95": _percentile_95(self._waits.sum(axis=0)),
             "utilisation": _ratio(fsum(totals["busy"]), length * system.machines),
             "batch_fill": _ratio(fsum(served / system.capacity), totals["batches"].sum()),
-            "throughput": _ratio(served.sum(), length),
+            "throughput": _ratio(served.sum(), period),
             "jobs_served": int(served.sum()),
             "waiting_time_by_family": list(map(_ratio, waited, served)),
             "waiting_time_p95_by_family": list(map(_percentile_95, self._waits)),

@@ -13,7 +13,7 @@ UNSTABLE = Flag(
 WARMUP_TOO_SHORT = Flag(
     "warmup_too_short",
     "The queue was still filling after the warm-up (MSER); lengthen the warm-up and the run.",
-    warn_above=0.3,
+    warn_above=0.1,
 )
 
 _FEWEST_MEANS = 16

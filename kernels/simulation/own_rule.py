@@ -1,5 +1,6 @@
 """A user's rule: compiled by numba where it can be, and otherwise run as Python."""
 
+import ctypes
 import hashlib
 import inspect
 import pickle
@@ -7,7 +8,8 @@ import re
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from itertools import repeat
 from types import CodeType, FunctionType
 from typing import Any, TypeVar
 
@@ -95,6 +97,33 @@ class OwnRule:
             stacklevel=2,
         )
         return result
+
+
+@contextmanager
+def callback(decide: Callable[[], int], on_error: int) -> Iterator[Any]:
+    """`decide` as a function that compiled code can call.
+
+    If it raises, the caller gets `on_error` and should return; the error is then raised here.
+    """
+    errors: list[BaseException] = []
+
+    # A generator resumes inside its `try`, so even a pending Ctrl-C cannot get lost in C.
+    def answers() -> Iterator[int]:
+        try:
+            yield on_error
+            while True:
+                yield decide()
+        except GeneratorExit:
+            return
+        except BaseException as error:
+            errors.append(error)
+        yield from repeat(on_error)
+
+    source = answers()
+    next(source)
+    yield ctypes.CFUNCTYPE(ctypes.c_int64)(source.__next__)
+    if errors:
+        raise errors[0]
 
 
 def locked(view: Any) -> Any:
