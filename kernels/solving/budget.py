@@ -27,8 +27,8 @@ class Budget:
                 search.advance()
         return search.best, budget.interrupted
 
-    The clock starts on entry and stands still while code is being compiled. Ctrl-C makes the
-    budget `spent`, so the search stops between two steps. A second Ctrl-C, or one during
+    The clock starts at once, and within the block stands still while code compiles. Ctrl-C makes
+    it `spent`, so the search stops between two steps. A second Ctrl-C, or one during
     compilation, leaves the block at once. Neither raises beyond it, so have an answer ready first.
     """
 
@@ -67,7 +67,6 @@ class Budget:
             self._exits.callback(signal.signal, signal.SIGINT, signal.default_int_handler)
         caller = copy_context()
         self._exits.enter_context(observed_by(lambda: self._clock_stopped(caller)))
-        self._started = time.perf_counter()
         return self
 
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> bool:

@@ -1,0 +1,63 @@
+"""The batch improvement algorithm of Kurz and Mason, as §3.2 outlines it."""
+
+from fractions import Fraction
+from math import inf
+
+from kernels.solving import Budget
+from kernels.tardiness.instance import Batches, Instance
+
+
+def greedy_batches(instance: Instance) -> Batches:
+    """Sort by ready time, then by due date over weight, and batch neighbours of one family."""
+    ready, due, weight = instance.ready, instance.due, instance.weight
+    # Floats are quicker, and order whole numbers this small just as fractions do.
+    small = max(*map(abs, due), *weight) < 2**17
+    ratio = int.__truediv__ if small else Fraction
+    order = sorted(
+        instance.jobs,
+        key=lambda job: (ready[job], ratio(due[job], weight[job]) if weight[job] else inf),
+    )
+    batches: Batches = []
+    for job in order:
+        has_room = batches and len(batches[-1]) < instance.capacity
+        if has_room and instance.family[batches[-1][0]] == instance.family[job]:
+            batches[-1].append(job)
+        else:
+            batches.append([job])
+    return batches
+
+
+def improved(instance: Instance, start: Batches, budget: Budget) -> Batches:
+    """From the last batch to the first, fill free places with later jobs of the family."""
+    batches = [list(batch) for batch in start]
+    ends = instance.ends(batches)
+    later: dict[int, list[tuple[int, list[int]]]] = {}
+    for batch, end in zip(reversed(batches), reversed(ends), strict=True):
+        if budget.spent:
+            break
+        of_family = later.setdefault(instance.family[batch[0]], [])
+        of_family.insert(0, (end - instance.processing[batch[0]], batch))
+        _fill_first(instance, of_family)
+    return [batch for batch in batches if batch]
+
+
+def _fill_first(instance: Instance, batches: list[tuple[int, list[int]]]) -> None:
+    """Fill the first of a family's (start, jobs), then each that gave jobs away, in turn."""
+    last_to_fill = 0
+    for position, (start, batch) in enumerate(batches):
+        if position > last_to_fill:
+            break
+        for donor_position in range(position + 1, len(batches)):
+            room = instance.capacity - len(batch)
+            if not batch or not room:
+                break
+            donor = batches[donor_position][1]
+            moving = [job for job in donor if instance.ready[job] <= start][:room]
+            if moving:
+                batch += moving
+                del donor[: len(moving)]
+                last_to_fill = max(last_to_fill, donor_position)
+            # A family's jobs stay in order of ready time, so none further on can be ready.
+            if donor:
+                break
+    batches[:] = [entry for entry in batches if entry[1]]

@@ -1,0 +1,26 @@
+"""The default method: a local search and a branch and bound that take turns."""
+
+from kernels.solving import Budget
+from kernels.tardiness.batc import DEFAULT_LOOK_AHEAD, batc
+from kernels.tardiness.exact.small import SMALL, solve_small
+from kernels.tardiness.instance import Incumbent
+
+__all__ = ["solve_exactly"]
+
+#: Up to this many jobs, the local search does better than BATC in the time that BATC takes.
+_BATC_ABOVE = 48
+
+
+def solve_exactly(best: Incumbent, budget: Budget) -> None:
+    """Improve `best` until it is proven or the budget is spent."""
+    count = len(best.instance.jobs)
+    if count > _BATC_ABOVE and not best.settled:
+        best.offer(batc(best.instance, DEFAULT_LOOK_AHEAD, budget))
+    if best.settled or budget.spent:
+        return
+    if count <= SMALL:
+        solve_small(best)
+    else:
+        from kernels.tardiness.exact.turns import take_turns  # Importing numba is slow.
+
+        take_turns(best, budget)

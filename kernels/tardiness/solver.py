@@ -1,0 +1,108 @@
+"""`solve`: from a list of jobs to a checked schedule."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from numbers import Integral, Real
+
+from kernels.errors import ParameterError, unknown
+from kernels.solving import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Budget
+from kernels.tardiness.batc import DEFAULT_LOOK_AHEAD, batc
+from kernels.tardiness.bia import greedy_batches, improved
+from kernels.tardiness.checker import ExactBatch, check
+from kernels.tardiness.exact import solve_exactly
+from kernels.tardiness.instance import Incumbent, Instance
+from kernels.tardiness.model import Batch, Job, Solution
+from kernels.tardiness.validation import Exact, ExactJob, validated
+
+METHODS = ("exact", "paper", "bia", "batc")
+#: How near its bound a schedule must be to count as optimal, when the search had to round.
+_ROUNDING_TOLERANCE = 1e-6
+
+
+def solve(
+    jobs: Iterable[Job],
+    capacity: int,
+    *,
+    method: str = "exact",
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    memory_limit: float | None = DEFAULT_MEMORY_LIMIT,
+    dominance_1: bool = True,
+    dominance_2: bool = True,
+    look_ahead: float = DEFAULT_LOOK_AHEAD,
+    places: Sequence[str] | None = None,
+) -> Solution:
+    """Schedule jobs on one batch machine for the least total weighted tardiness.
+
+    `time_limit` is in seconds and `memory_limit` in megabytes; None is no limit. At a limit or on
+    Ctrl-C the best schedule so far is returned. `dominance_1` and `dominance_2` belong to the
+    method "paper", and `look_ahead` to "batc". `places` says where each job came from, such as
+    "row 3", for the message of an InputError.
+    """
+    method = canonical_method(method)
+    if isinstance(capacity, bool) or not isinstance(capacity, Integral) or capacity < 1:
+        raise ParameterError(
+            "capacity", f"the capacity must be a whole number, 1 or more, not {capacity!r}"
+        )
+    if isinstance(look_ahead, bool) or not (
+        isinstance(look_ahead, Real) and 1e-30 <= float(look_ahead) <= 1e30
+    ):
+        raise ParameterError(
+            "look_ahead", f"look_ahead must be from 1e-30 to 1e30, not {look_ahead!r}"
+        )
+    budget = Budget(time_limit, memory_limit)
+    exact_jobs = validated(list(jobs), places)
+    instance = Instance(exact_jobs, int(capacity))
+    best = Incumbent.first(instance, greedy_batches(instance))
+
+    with budget:
+        if method == "batc":
+            best = Incumbent.first(instance, batc(instance, float(look_ahead), budget))
+        else:
+            best.offer(improved(instance, best.batches, budget))
+        if method == "exact":
+            solve_exactly(best, budget)
+        elif method == "paper" and not best.settled:
+            from kernels.tardiness.paper_search import search  # Importing numba is slow.
+
+            search(best, budget, bool(dominance_1), bool(dominance_2))
+    return _solution(exact_jobs, int(capacity), best, budget.interrupted)
+
+
+def canonical_method(name: object) -> str:
+    method = str(name).strip().casefold()
+    if method not in METHODS:
+        raise ParameterError("method", unknown("method", name, METHODS))
+    return method
+
+
+def _solution(jobs: list[ExactJob], capacity: int, best: Incumbent, interrupted: bool) -> Solution:
+    instance = best.instance
+    schedule = [
+        ExactBatch(
+            _ratio(end - instance.processing[batch[0]], instance.time_scale),
+            _ratio(end, instance.time_scale),
+            jobs[batch[0]].family,
+            tuple([jobs[job].name for job in sorted(batch)]),
+        )
+        for batch, end in zip(best.batches, instance.ends(best.batches), strict=True)
+    ]
+    cost_scale = instance.time_scale * instance.weight_scale
+    objective, bound = _ratio(best.cost, cost_scale), _ratio(best.bound, cost_scale)
+    check(jobs, capacity, schedule, objective, bound)
+
+    optimal = bound == objective or (
+        best.finished and math.isclose(bound, objective, rel_tol=_ROUNDING_TOLERANCE)
+    )
+    return Solution(
+        float(objective),
+        float(bound),
+        optimal,
+        interrupted,
+        best.nodes,
+        tuple(Batch(float(start), float(end), *rest) for start, end, *rest in schedule),
+    )
+
+
+def _ratio(numerator: int, denominator: int) -> Exact:
+    return numerator if denominator == 1 else Fraction(numerator, denominator)

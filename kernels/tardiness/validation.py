@@ -1,0 +1,113 @@
+"""Checks jobs, and reads their numbers exactly."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import NamedTuple
+
+from kernels.errors import InputError
+from kernels.tardiness.model import Job
+
+MAX_JOBS = 10_000
+_SMALLEST, _LARGEST = 1e-30, 10**15
+#: Floats such as 1/3 and 7/60 are read as those fractions, up to this denominator.
+_LARGEST_DENOMINATOR = 10_000
+
+Exact = int | Fraction
+
+
+class ExactJob(NamedTuple):
+    name: str
+    family: str
+    processing_time: Exact
+    ready: Exact
+    due: Exact
+    weight: Exact
+
+
+def validated(jobs: Sequence[Job], places: Sequence[str] | None = None) -> list[ExactJob]:
+    """Refuse bad jobs, naming them by their `places`, which by default count from 1."""
+    if not 1 <= len(jobs) <= MAX_JOBS:
+        raise InputError(f"there must be 1 to {MAX_JOBS:,} jobs, not {len(jobs):,}")
+
+    def place(index: int) -> str:
+        return places[index] if places else f"entry {index + 1}"
+
+    read: list[ExactJob] = []
+    first_named: dict[str, int] = {}
+    first_of_family: dict[str, int] = {}
+    for index, given in enumerate(jobs):
+        try:
+            job = _read(given)
+        except InputError as error:
+            raise InputError(f"{place(index)}: {error}") from None
+        read.append(job)
+        if (first := first_named.setdefault(job.name, index)) != index:
+            raise InputError(f"job {job.name!r} appears twice: {place(first)} and {place(index)}")
+        first = first_of_family.setdefault(job.family, index)
+        if read[first].processing_time != job.processing_time:
+            raise InputError(
+                f"family {job.family!r} has two processing times: "
+                f"{jobs[first].processing_time} in {place(first)} and "
+                f"{given.processing_time} in {place(index)}"
+            )
+    return read
+
+
+def _read(given: Job) -> ExactJob:
+    if not isinstance(given, Job):
+        raise InputError(f"expected a Job, not a {type(given).__name__}")
+    job = ExactJob(
+        _name("job", given.job),
+        _name("family", given.family),
+        _number("processing_time", given.processing_time),
+        _number("ready", given.ready),
+        _number("due", given.due),
+        _number("weight", given.weight),
+    )
+    if job.processing_time <= 0:
+        raise InputError(f"processing_time must be above 0, not {given.processing_time}")
+    if job.ready < 0:
+        raise InputError(f"ready must be 0 or more, not {given.ready}")
+    if job.weight < 0:
+        raise InputError(f"weight must be 0 or more, not {given.weight}")
+    return job
+
+
+def _name(column: str, value: object) -> str:
+    if isinstance(value, str) and value.strip():
+        return str(value)
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return str(value)
+    raise InputError(f"{column} must be a name, not {value!r}")
+
+
+def _number(column: str, value: object) -> Exact:
+    if type(value) is int and abs(value) <= _LARGEST:
+        return value
+    if value is None:
+        raise InputError(f"{column} is missing")
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise InputError(f"{column} must be a number, not {value!r}")
+    try:
+        approximate = float(value)
+    except (OverflowError, ValueError):
+        approximate = float("nan")
+    if not abs(approximate) <= _LARGEST:
+        raise InputError(f"{column} must lie between -1e15 and 1e15, not {value!s:.40}")
+    if value and abs(approximate) < _SMALLEST:
+        raise InputError(f"{column} is too near 0, at {value!s:.40}; the limit is 1e-30")
+    if isinstance(value, Fraction):
+        return value
+    return int(approximate) if approximate.is_integer() else _fraction(approximate)
+
+
+def _fraction(value: float) -> Fraction:
+    """The number that was meant: 0.1 is a tenth, and 0.3333333333333333 is a third."""
+    decimal = Decimal(repr(value))
+    if len(decimal.as_tuple().digits) > 15:
+        simple = Fraction(value).limit_denominator(_LARGEST_DENOMINATOR)
+        if float(simple) == value:
+            return simple
+    return Fraction(decimal)
