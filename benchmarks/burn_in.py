@@ -29,7 +29,9 @@ def run() -> Iterator[Result]:
 
 
 def _against_simpy(workload: float) -> Result:
-    point = BurnInParameters(workload=workload, jobs=PEER_PRODUCTS, warmup_jobs=0)
+    point = BurnInParameters.model_validate(
+        {"workload": workload, "jobs": PEER_PRODUCTS, "warmup_jobs": 0}
+    )
 
     def peer(products: Iterator[Product]) -> float:
         oven = Oven(products, int(point.capacity), point.processing_time)

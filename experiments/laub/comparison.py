@@ -66,6 +66,6 @@ PAPER = Paper(
         "J. D. Laub, J. W. Fowler and A. B. Keha, Minimizing makespan with multiple orders per "
         "job in a two machine flowshop with item processing, Arizona State University"
     ),
-    studies=(Study(_DESIGN, quick_replications=10, quick_settings={"item_times": [1, 1.5]}),),
+    studies=(Study(_DESIGN, quick_replications=10),),
     compare=compare,
 )

@@ -18,6 +18,9 @@ from kernels.simulation.loops import bound, compiled_loop, python_loop
 from kernels.simulation.own_rule import OwnRule, locked, read_only
 from kernels.user_code import UserFunction
 
+#: A rule that lets so many oven loads arrive without starting one is taken to wait for ever.
+_PATIENCE = 100
+
 #: Stand-ins for the user's function, and for `_ask` with that function bound.
 rule: Any = None
 ask: Any = None
@@ -29,41 +32,44 @@ class _Writable(NamedTuple):
     memory: Integers
 
 
-class OwnOvenRule:
-    """Keep it for the life of the process."""
-
-    def __init__(self, source: UserFunction) -> None:
-        self._rule = OwnRule(source)
-        self._source = source
-
+class OvenRule(OwnRule):
     def simulate(self, parameters: BurnInParameters, seed: SeedSequence) -> dict[str, Any]:
         def with_loop(loop: Callable[..., int]) -> dict[str, Any]:
-            return Simulation(parameters, seed, loop, space=0, looks_ahead=True).run()
+            return Simulation(parameters, seed, loop, 0, looks_ahead=True, patience=_PATIENCE).run()
 
-        return self._rule.run(
+        return self.run(
             compiled=lambda: with_loop(self._compiled_loop),
             in_python=lambda: with_loop(python_loop(advance, decide=self._decide_in_python)),
         )
 
     @cached_property
     def _compiled_loop(self) -> Callable[..., int]:
-        jitted, key = self._rule.jitted()
+        jitted, key = self.jitted()
         decide = hot(bound(_decide, ask=helper(bound(_ask, rule=jitted))))
         return compiled_loop(advance, key, decide=decide)
 
     def _decide_in_python(self, view: View, _: int) -> bool:
         view.batch[:] = 0
-        answer = self._rule.in_python(locked(view)._replace(batch=view.batch))
+        answer = self.in_python(locked(view)._replace(batch=view.batch))
         if answer is None:
             return False
         if fault := _fault(view, answer):
             shown = answer.tolist() if isinstance(answer, np.ndarray) else answer
             raise InputError(
-                f"{self._source} returned {repr(shown)[:200]} at time {view.now:g}, with the queue "
+                f"{self.source} returned {repr(shown)[:200]} at time {view.now:g}, with the queue "
                 f"{view.queue.tolist()}: {fault}"
             )
         view.batch[:] = answer
         return bool(view.batch.any())
+
+
+_loaded: dict[tuple[str, str], OvenRule] = {}
+
+
+def own_rule(source: UserFunction) -> OvenRule:
+    """Load a rule and check its signature, once in a process. Nothing is compiled yet."""
+    key = (str(source), source.digest)
+    return _loaded.get(key) or _loaded.setdefault(key, OvenRule(source))
 
 
 def _fault(view: View, answer: Any) -> str | None:
@@ -71,7 +77,7 @@ def _fault(view: View, answer: Any) -> str | None:
     if not isinstance(counts, list | tuple) or len(counts) != len(view.queue):
         return f"a rule returns None to wait, or a count for each of the {len(view.queue)} families"
     for family, count in enumerate(counts):
-        if not isinstance(count, Real | np.bool_) or count < 0 or float(count) % 1 != 0:
+        if not isinstance(count, Real | np.bool_) or count < 0 or count % 1 != 0:
             return "a count must be a whole number, 0 or more"
         if count > view.queue[family]:
             return f"family {family} has only {view.queue[family]} waiting"

@@ -73,15 +73,16 @@ class BurnInParameters(RunLength):
         oven = Oven.of(self.sizes, self.capacity, self.processing_time)
         return oven if isinstance(self.policy, UserFunction) else oven.coarsened()
 
-    @field_validator("policy", mode="wrap")
+    @field_validator("policy")
     @classmethod
-    def _name_or_own_rule(cls, text: object, _: object, info: ValidationInfo) -> str:
+    def _name_or_own_rule(cls, text: str, info: ValidationInfo) -> str:
+        # Both imports bring numba, which commands that only read results should not wait for.
+        if ".py" in text:
+            from kernels.burn_in.own_rule import own_rule
+
+            return own_rule(Origin.of(info).attach(UserFunction, text)).source
         from kernels.burn_in.policy import POLICIES
 
-        if not isinstance(text, str):
-            raise ValueError(f"should be the name of a policy, not {text!r}")
-        if UserFunction.is_named_by(text):
-            return Origin.of(info).attach(UserFunction, text)
         return POLICIES.canonical(text.replace("_", "-"))
 
     @model_validator(mode="after")

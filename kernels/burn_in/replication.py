@@ -7,21 +7,17 @@ from typing import Any
 from numpy.random import SeedSequence
 
 from kernels.burn_in.loop import advance
-from kernels.burn_in.own_rule import OwnOvenRule
+from kernels.burn_in.own_rule import own_rule
 from kernels.burn_in.parameters import BurnInParameters
 from kernels.burn_in.policy import POLICIES, Policy
 from kernels.burn_in.simulation import Simulation
 from kernels.simulation.loops import compiled_loop
 from kernels.user_code import UserFunction
 
-_own_rules: dict[str, OwnOvenRule] = {}
-
 
 def replicate(parameters: BurnInParameters, seed: SeedSequence) -> dict[str, Any]:
-    if isinstance(source := parameters.policy, UserFunction):
-        if source.digest not in _own_rules:
-            _own_rules[source.digest] = OwnOvenRule(source)
-        return _own_rules[source.digest].simulate(parameters, seed)
+    if isinstance(parameters.policy, UserFunction):
+        return own_rule(parameters.policy).simulate(parameters, seed)
     policy, _ = POLICIES.find(parameters.policy)
     policy = policy.shortcut(parameters.oven) or policy
     space = policy.prepare(parameters.oven)

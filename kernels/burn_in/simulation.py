@@ -18,8 +18,6 @@ from kernels.solving import Budget, slices
 BLOCK_SIZE = 16_384
 #: Of all rings together. A queue that outgrows them ends the run, as unstable.
 MAX_SLOTS = 2**24
-#: A rule that lets so many oven loads arrive without starting one waits for ever.
-_PATIENCE = 100
 
 
 class Totals(NamedTuple):
@@ -35,6 +33,8 @@ class Totals(NamedTuple):
 
 
 class Simulation:
+    """`patience` is how many oven loads may arrive while the rule starts none."""
+
     def __init__(
         self,
         parameters: BurnInParameters,
@@ -42,6 +42,7 @@ class Simulation:
         advance: Callable[..., int],
         space: Any,
         looks_ahead: bool,
+        patience: float = math.inf,
     ) -> None:
         self.parameters, self.advance, self.space = parameters, advance, space
         self.arrivals = Arrivals(parameters, seed, looks_ahead)
@@ -51,6 +52,7 @@ class Simulation:
         self.state = self.states[0]
         self.state["decide_at"] = math.inf
         self.full_load = parameters.capacity / parameters.mean_size
+        self.patience = patience
         self.dropped = 0
         self.overflowed = False
         self.slices = slices(Budget(None, None), first=16)
@@ -61,8 +63,8 @@ class Simulation:
         start = self._run_to(parameters.warmup, parameters.warmup_jobs)
         self.state["warming_up"] = False
         end = self._run_to(parameters.horizon, parameters.jobs)
-        if end.batches == 0 and self.state["volume"] > 3 * self.view.capacity:
-            raise self._waits_for_ever()
+        if end.batches == 0 and self.patience < math.inf:
+            self._require_a_start(within_loads=3)
         measured = Totals._make(after - before for before, after in zip(start, end, strict=True))
         overloaded = self.overflowed or parameters.load >= 1
         return self._metrics(measured) | diagnose(self.trace, self.full_load, overloaded)
@@ -105,8 +107,7 @@ class Simulation:
             outcome = self.advance(
                 self.states, self.view, self.space, block, self.trace, until, decisions
             )
-            if self.state["volume"] - self.state["volume_left"] > _PATIENCE * self.view.capacity:
-                raise self._waits_for_ever()
+            self._require_a_start(within_loads=self.patience)
             if outcome == RING_FULL:
                 self._make_room()
             elif outcome != PAUSED:
@@ -142,12 +143,13 @@ class Simulation:
             volume_loaded=self.view.served @ np.array(self.parameters.sizes),
         )
 
-    def _waits_for_ever(self) -> InputError:
+    def _require_a_start(self, within_loads: float) -> None:
         loads = (self.state["volume"] - self.state["volume_left"]) // self.view.capacity
-        return InputError(
-            f"{self.parameters.policy} waits for ever: by time {self.state['clock']:g} enough for "
-            f"{loads:,} batches had arrived without its starting one"
-        )
+        if loads >= within_loads:
+            raise InputError(
+                f"{self.parameters.policy} waits for ever: by time {self.state['clock']:g}, "
+                f"{loads:,} oven loads had arrived without its starting a batch"
+            )
 
 
 def _ratio(total: float, count: float) -> float | None:

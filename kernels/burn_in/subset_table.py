@@ -41,7 +41,7 @@ def workspace(oven: Oven) -> Workspace:
 @lru_cache(maxsize=16)
 def _table(oven: Oven) -> tuple[Integers, ...]:
     most = oven.capacity // np.array(oven.sizes, np.int64)
-    queues = np.indices(most + 1).reshape(len(most), -1).T
+    queues = np.indices(tuple(most + 1)).reshape(len(most), -1).T
     batches = np.ascontiguousarray(queues[queues @ oven.sizes <= oven.capacity])
     # The queues that hold a batch are a box in the grid of all queues.
     boxes = [tuple(slice(count, None) for count in batch) for batch in batches.tolist()]
