@@ -110,7 +110,7 @@ def digest_of(name: str, sources: dict[str, Source]) -> str:
 def install(sources: dict[str, Source], digest: str) -> None:
     """Make `import` find `sources`, in place of any other text imported under their names."""
     for name, source in sources.items():
-        if _FINDER.digests.get(name) != digest:
+        if (_FINDER.digests.get(name), _FINDER.sources.get(name)) != (digest, source):
             sys.modules.pop(name, None)
         _FINDER.sources[name], _FINDER.digests[name] = source, digest
     if _FINDER not in sys.meta_path:
@@ -160,7 +160,8 @@ class _Finder(MetaPathFinder, Loader):
         self.digests: dict[str, str] = {}
 
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
-        if (source := self.sources.get(name)) is None:
+        # A target means `importlib.reload`, by which a user asks for the file as it is now.
+        if target is not None or (source := self.sources.get(name)) is None:
             return None
         spec = ModuleSpec(name, self, origin=source.path, is_package=source.is_package)
         spec.has_location = bool(source.path)

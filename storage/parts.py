@@ -100,7 +100,6 @@ class StudyFiles:
         name = f"{_MERGED if replaces else 'part-'}{stamp}-{uuid.uuid4().hex[:12]}.parquet"
         replaced = tuple(part.name for part in replaces)
         about = {"name": name, "lineage": lineage, "replaces": replaced}
-        footers: list[pq.FileMetaData] = []
         with self.store.writing(self.path(name), self.staging) as stream:
             with pq.ParquetWriter(
                 stream,
@@ -108,14 +107,14 @@ class StudyFiles:
                 use_dictionary=[field.name for field in schema if field.name != "seconds"],
                 dictionary_pagesize_limit=2**16,
                 write_page_checksum=True,
-                metadata_collector=footers,
             ) as writer:
                 for table in tables:
                     writer.write_table(table, ROWS_A_GROUP)
             size = stream.tell()
+        written = self._describe(name, size)  # it must read back before its sources go
         for old in replaced:
             self.store.delete(self.path(old))
-        return Part(name, size, footers[0], schema, lineage, replaced)
+        return written
 
     def tidy(self) -> None:
         """Delete what a killed writer left behind. Only for the holder of the study's lock."""

@@ -42,7 +42,7 @@ def _attempt(lake: Lake, sql: str, consume: Callable[[pa.RecordBatchReader], T])
             statements = connection.extract_statements(sql)
             if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
                 raise LakeError("the lake is read-only to SQL: give one SELECT statement")
-            return consume(connection.execute(statements[0]).to_arrow_reader(2**16))
+            return consume(connection.sql(statements[0]).to_arrow_reader(2**16))
         except (duckdb.CatalogException, duckdb.BinderException) as error:
             raise LakeError(_with_names(connection, sql, str(error), list(tables))) from None
         except duckdb.ParserException as error:

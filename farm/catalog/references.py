@@ -68,10 +68,10 @@ class KernelReference:
     code: Registered | UserFunction | LiveFunction
 
     def load(self) -> Kernel[Any]:
-        found = self.code.load()
-        if not isinstance(found, Kernel):
-            found = kernel_from_function(found, self.name)
-        names = [*found.parameters.model_fields, *(x.name for x in (*found.metrics, *found.flags))]
+        code = self.code.load()
+        found = code if isinstance(code, Kernel) else kernel_from_function(code, self.name)
+        names = [*found.parameters.model_fields, *(metric.name for metric in found.metrics)]
+        names += [flag.name for flag in found.flags]
         taken = set(RESERVED)
         for name in names:
             if name.casefold() in taken:

@@ -102,8 +102,8 @@ def _read_families(path: str, options: ReadOptions) -> tuple[dict[str, Any], Rea
             raise table.error(row, "holding_cost", f"should not be negative, as {cost:g} is")
     # Rules break ties by the families' order, which the order of a table's rows should not decide.
     order = sorted(range(len(names)), key=names.__getitem__)
-    values = {
-        name: [column[row] for row in order]
-        for name, column in {"families": names, **columns}.items()
+    values: dict[str, Any] = {
+        name: [cells[row] for row in order] for name, cells in columns.items()
     }
+    values["families"] = sorted(names)
     return values, replace(options, time_unit=table.time_unit)

@@ -28,7 +28,8 @@ class _MustCompile(BaseException):
     """Not an Exception, so that no handler in a kernel stops it."""
 
 
-@lru_cache(maxsize=4)
+# Only the last: loading another kernel may replace the modules that this one imports as it runs.
+@lru_cache(maxsize=1)
 def load_kernel(reference: bytes) -> Kernel[Any]:
     return pickle.loads(reference).load()
 

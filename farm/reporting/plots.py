@@ -29,10 +29,11 @@ def interval_plots(summary: pd.DataFrame, series: str | None, title: str) -> lis
     names = list(summary.attrs["shown"])
     if series is not None and summary[series].nunique(dropna=False) > MAX_SERIES:
         series = None
-    others = [name for name in names if name != series]
+    others: list[str] = [name for name in names if name != series]
     if not others:
         return [_panels([("", summary)], series or "metric", None, title, joined=False)]
-    across = max(others, key=lambda name: (_is_numeric(summary[name]), len(set(summary[name]))))
+    merits = {name: (_is_numeric(summary[name]), len(set(summary[name]))) for name in others}
+    across = max(others, key=merits.__getitem__)
     panels = _split(summary, [name for name in others if name != across])
     if len(panels) <= MAX_PANELS and any(len(set(part[across])) > 1 for _, part in panels):
         return [_panels(panels, across, series, title, joined=True)]

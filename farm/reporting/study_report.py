@@ -124,7 +124,8 @@ def _pictures(
 ) -> dict[str, Any]:
     health = Health(results).of(results.values(series))
     points = series.points(len(results.wanted))
-    drawn = main[np.isfinite(main["mean"]) & [not health.disqualifies(point) for point in points]]
+    disqualified = np.array([health.disqualifies(point) for point in points])
+    drawn = main[np.isfinite(main["mean"]) & ~disqualified]
     if drawn.empty:
         return {}
     title = f"{series.name} ({series.metric.unit})" if series.metric.unit else series.name

@@ -14,7 +14,7 @@ from farm.design.keys import Precision
 from farm.stats.intervals import Floats, t_quantile
 
 #: The variance used is the upper end of an interval with this confidence.
-VARIANCE_CONFIDENCE = 0.8
+VARIANCE_CONFIDENCE = 0.99
 LEAST_GROWTH = 1.25
 #: An early mean near zero would make a relative target ask for far too many.
 MOST_GROWTH = 10

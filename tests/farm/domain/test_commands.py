@@ -1,0 +1,103 @@
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import farm
+from tests.support import ROOT, cli, records, write
+
+pytestmark = pytest.mark.usefixtures("here")
+
+JOBS = ROOT / "examples" / "solve" / "jobs.csv"
+TARDINESS = ("solve", "tardiness", "--capacity", 2)
+FLOWSHOP = ("solve", "flowshop", "--item-times", "1,2", "--capacity", 8, "--jobs", 4)
+
+
+def test_solve_tardiness_gives_the_papers_optimum_and_a_chart():
+    solved = records(*TARDINESS, JOBS, "--gantt", "chart.svg")
+    assert (solved["objective"], solved["bound"], solved["optimal"]) == (58, 58, True)
+    assert sorted(job for batch in solved["schedule"] for job in batch["jobs"]) == list("12345678")
+    assert "family" in Path("chart.svg").read_text()
+    assert "tardiness 99, " in cli(*TARDINESS, JOBS, "--method", "bia").stdout
+    assert len(cli(*TARDINESS, JOBS, "--format", "csv").stdout.splitlines()) == 1 + len(
+        solved["schedule"]
+    )
+
+
+def test_a_job_file_with_dates_gives_the_same_schedule_with_dates():
+    jobs, zero = pd.read_csv(JOBS), datetime(2026, 3, 13, 22)
+    for column in ("ready", "due"):
+        jobs[column] = [f"{zero + timedelta(hours=time):%d/%m/%Y %H:%M}" for time in jobs[column]]
+    jobs.rename(columns={"ready": "Release", "due": "Due Date"}).to_excel("jobs.xlsx", index=False)
+    solved = records(*TARDINESS, "jobs.xlsx", "--time-unit", "hours")
+    assert solved["objective"] == 58
+    assert solved["schedule"][0]["end_date"] == "2026-03-14T02:00:00"
+
+
+def test_due_dates_alone_need_a_start():
+    write("jobs.csv", "job,family,processing_time (h),due\na,x,5,2026-03-04 10:00")
+    assert "--start" in cli(*TARDINESS, "jobs.csv", code=2).stderr
+    assert records(*TARDINESS, "jobs.csv", "--start", "2026-03-04 08:00")["objective"] == 3
+
+
+@pytest.mark.parametrize(
+    ("command", "table", "parts"),
+    [
+        (
+            TARDINESS,
+            "job,family,processing_time,due\na,x,1,5\nb,x,2,5",
+            ["two processing", "row 2", "row 3"],
+        ),
+        (
+            TARDINESS,
+            "job,family,processing_time,due\na,x,1,5\n\na,y,2,5",
+            ["twice", "row 2", "row 4"],
+        ),
+        (TARDINESS, "job,family,processing_time,due\na,x,0,5", ["row 2", "above 0"]),
+        (FLOWSHOP, "order,size\na,1\na,2", ["row 3", "also in row 2"]),
+        (FLOWSHOP, "order,size\na,-1", ["row 2", "above 0"]),
+        (FLOWSHOP, "order,size\na,5\nb,5\nc,5\nd,5\ne,5", ["cannot be packed"]),
+    ],
+)
+def test_a_bad_file_names_its_rows(command, table, parts):
+    message = cli(*command, write("bad.csv", table), code=2).stderr
+    assert all(part in message for part in ["bad.csv", *parts]), message
+
+
+def test_solve_flowshop_meets_the_geometric_bound():
+    write("orders.csv", "Order;Qty\nd;8\na;1\nc;4\nb;2\n")
+    solved = records(*FLOWSHOP, "orders.csv", "--gantt", "chart.png")
+    assert (solved["objective"], solved["optimal"]) == (31, True)
+    assert [batch["orders"] for batch in solved["schedule"]] == [["a"], ["b"], ["c"], ["d"]]
+    assert Path("chart.png").read_bytes().startswith(b"\x89PNG")
+    assert "should end in" in cli(*FLOWSHOP, "orders.csv", "--gantt", "chart.doc", code=2).stderr
+
+
+def test_replay_by_hand():
+    """Greedy starts the job at 0 alone, and the next waits 9; MBS(2) holds the first for 1."""
+    write(
+        "families.csv",
+        "Recipe,Batch size,Processing time (min),Holding cost\n007,2,10,3\nidle,1,1,1",
+    )
+    write("log.csv", "family,timestamp\n007,2026-03-04 08:01\n007,2026-03-04 08:00")
+    replay = ("replay", "log.csv", "--families", "families.csv")
+    found = records(*replay, "--policy", "greedy", "--policy", "mbs(2)")
+    assert [(r["rank"], r["policy"], r["total_cost"], r["waiting_time"]) for r in found] == [
+        (1, "MBS(2)", 3, 0.5),
+        (2, "greedy", 27, 4.5),
+    ]
+    assert "different time units" in cli(*replay, "--time-unit", "hours", code=2).stderr
+    write("log.csv", "time,family\n0,007\n1,07")
+    assert "log.csv, row 3, column 'family': unknown family '07'" in cli(*replay, code=2).stderr
+
+
+def test_reproduce_gives_verdicts_a_report_and_resumes():
+    figures = farm.reproduce("Tangudu_Kurz", quick=True, inline=True, report="papers.html")
+    assert 58 in set(figures.loc[figures["verdict"] == "agrees", "ours"])
+    assert all(figures["rule"])
+    assert "Tangudu" in Path("papers.html").read_text()
+    again = cli("reproduce", "tangudu", "--quick", "--address", "127.0.0.1:1")
+    assert "computing" not in again.stderr
+    assert "not comparable" in again.stdout
+    assert "choose from duenyas-neale" in cli("reproduce", "nobody", code=2).stderr
