@@ -1,6 +1,5 @@
 """The batch improvement algorithm of Kurz and Mason, as §3.2 outlines it."""
 
-from fractions import Fraction
 from math import inf
 
 from kernels.solving import Budget
@@ -9,16 +8,14 @@ from kernels.tardiness.instance import Batches, Instance
 
 def greedy_batches(instance: Instance) -> Batches:
     """Sort by ready time, then by due date over weight, and batch neighbours of one family."""
-    ready, due, weight = instance.ready, instance.due, instance.weight
-    # Floats are quicker, and order whole numbers this small just as fractions do.
-    small = max(*map(abs, due), *weight) < 2**17
-    ratio = int.__truediv__ if small else Fraction
-    order = sorted(
-        instance.jobs,
-        key=lambda job: (ready[job], ratio(due[job], weight[job]) if weight[job] else inf),
-    )
+
+    def rank(job: int) -> tuple[int, float]:
+        weight = instance.weight[job] * instance.time_scale
+        weighted_due = instance.due[job] * instance.weight_scale / weight if weight else inf
+        return instance.ready[job], weighted_due
+
     batches: Batches = []
-    for job in order:
+    for job in sorted(instance.jobs, key=rank):
         has_room = batches and len(batches[-1]) < instance.capacity
         if has_room and instance.family[batches[-1][0]] == instance.family[job]:
             batches[-1].append(job)
@@ -27,9 +24,9 @@ def greedy_batches(instance: Instance) -> Batches:
     return batches
 
 
-def improved(instance: Instance, start: Batches, budget: Budget) -> Batches:
-    """From the last batch to the first, fill free places with later jobs of the family."""
-    batches = [list(batch) for batch in start]
+def bia(instance: Instance, budget: Budget) -> Batches:
+    """From the last greedy batch to the first, fill free places with later jobs of the family."""
+    batches = greedy_batches(instance)
     ends = instance.ends(batches)
     later: dict[int, list[tuple[int, list[int]]]] = {}
     for batch, end in zip(reversed(batches), reversed(ends), strict=True):

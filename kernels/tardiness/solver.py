@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from kernels.errors import ParameterError, unknown
 from kernels.solving import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Budget
 from kernels.tardiness.batc import DEFAULT_LOOK_AHEAD, batc
-from kernels.tardiness.bia import greedy_batches, improved
+from kernels.tardiness.bia import bia, greedy_batches
 from kernels.tardiness.checker import ExactBatch, check
 from kernels.tardiness.exact import solve_exactly
 from kernels.tardiness.instance import Incumbent, Instance
@@ -16,8 +16,6 @@ from kernels.tardiness.model import Batch, Job, Solution
 from kernels.tardiness.validation import Exact, ExactJob, validated
 
 METHODS = ("exact", "paper", "bia", "batc")
-#: How near its bound a schedule must be to count as optimal, when the search had to round.
-_ROUNDING_TOLERANCE = 1e-6
 
 
 def solve(
@@ -57,12 +55,12 @@ def solve(
 
     with budget:
         if method == "batc":
-            best = Incumbent.first(instance, batc(instance, float(look_ahead), budget))
-        else:
-            best.offer(improved(instance, best.batches, budget))
-        if method == "exact":
+            best.take(batc(instance, float(look_ahead), budget))
+        elif method == "exact":
             solve_exactly(best, budget)
-        elif method == "paper" and not best.settled:
+        else:
+            best.offer(bia(instance, budget))
+        if method == "paper" and not (best.settled or budget.spent):
             from kernels.tardiness.paper_search import search  # Importing numba is slow.
 
             search(best, budget, bool(dominance_1), bool(dominance_2))
@@ -91,17 +89,22 @@ def _solution(jobs: list[ExactJob], capacity: int, best: Incumbent, interrupted:
     objective, bound = _ratio(best.cost, cost_scale), _ratio(best.bound, cost_scale)
     check(jobs, capacity, schedule, objective, bound)
 
-    optimal = bound == objective or (
-        best.finished and math.isclose(bound, objective, rel_tol=_ROUNDING_TOLERANCE)
-    )
     return Solution(
         float(objective),
         float(bound),
-        optimal,
+        bound == objective or (best.finished and _within_rounding(jobs, objective, bound)),
         interrupted,
         best.nodes,
-        tuple(Batch(float(start), float(end), *rest) for start, end, *rest in schedule),
+        tuple(
+            Batch(float(start), float(end), family, names) for start, end, family, names in schedule
+        ),
     )
+
+
+def _within_rounding(jobs: list[ExactJob], objective: Exact, bound: Exact) -> bool:
+    """Whether a finished search that had to round its numbers came near enough to its bound."""
+    scale = sum(float(job.weight) * float(job.processing_time) for job in jobs)
+    return math.isclose(bound, objective, rel_tol=1e-6, abs_tol=1e-9 * scale)
 
 
 def _ratio(numerator: int, denominator: int) -> Exact:

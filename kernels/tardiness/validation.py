@@ -11,8 +11,9 @@ from kernels.tardiness.model import Job
 
 MAX_JOBS = 10_000
 _SMALLEST, _LARGEST = 1e-30, 10**15
-#: Floats such as 1/3 and 7/60 are read as those fractions, up to this denominator.
-_LARGEST_DENOMINATOR = 10_000
+#: A float that is a whole number of these parts is read as that fraction. As the seconds in a
+#: week, they cover thirds, sevenths, and minutes or seconds that were turned into hours or days.
+_PARTS = 604_800
 
 Exact = int | Fraction
 
@@ -105,9 +106,7 @@ def _number(column: str, value: object) -> Exact:
 
 def _fraction(value: float) -> Fraction:
     """The number that was meant: 0.1 is a tenth, and 0.3333333333333333 is a third."""
-    decimal = Decimal(repr(value))
-    if len(decimal.as_tuple().digits) > 15:
-        simple = Fraction(value).limit_denominator(_LARGEST_DENOMINATOR)
-        if float(simple) == value:
-            return simple
-    return Fraction(decimal)
+    # Beyond a million, too many floats would match such a fraction by chance.
+    if abs(value) < 1e6 and (parts := round(value * _PARTS)) / _PARTS == value:
+        return Fraction(parts, _PARTS)
+    return Fraction(*Decimal(repr(value)).as_integer_ratio())

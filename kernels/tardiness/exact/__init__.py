@@ -2,6 +2,7 @@
 
 from kernels.solving import Budget
 from kernels.tardiness.batc import DEFAULT_LOOK_AHEAD, batc
+from kernels.tardiness.bia import bia
 from kernels.tardiness.exact.small import SMALL, solve_small
 from kernels.tardiness.instance import Incumbent
 
@@ -16,6 +17,7 @@ def solve_exactly(best: Incumbent, budget: Budget) -> None:
     count = len(best.instance.jobs)
     if count > _BATC_ABOVE and not best.settled:
         best.offer(batc(best.instance, DEFAULT_LOOK_AHEAD, budget))
+    best.offer(bia(best.instance, budget))
     if best.settled or budget.spent:
         return
     if count <= SMALL:

@@ -71,7 +71,7 @@ def _next_node(store: Store, state: Any) -> int:
             state.layer, state.diving = 0, False
         node = queues[state.layer]
         while node and nodes[node].bound < state.cost_to_beat:
-            rest = merged(nodes, np.int64(nodes[node].left), np.int64(nodes[node].right))
+            rest = merged(nodes, nodes[node].left, nodes[node].right)
             if not store.dominated[node]:
                 queues[state.layer] = rest
                 state.shallow_turns += earned if state.diving else -1

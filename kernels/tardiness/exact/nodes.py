@@ -16,8 +16,8 @@ NODE = np.dtype(
         ("bound", "i8"),
         ("parent", "i4"),
         ("price_row", "i4"),  # The parent's best prices.
-        ("left", "i4"),  # In its queue.
-        ("right", "i4"),
+        ("left", "i8"),  # In its queue.
+        ("right", "i8"),
         ("even", "i4"),  # In the memo, by the next bit of the key.
         ("odd", "i4"),
     ]

@@ -17,7 +17,7 @@ from kernels.tardiness.packing import Jobs
 
 _MOST_CELLS = 4096
 #: Cells in a mean processing time, beyond which a finer grid gains little.
-_FINE_ENOUGH = 100
+_FINE_ENOUGH = 64
 #: This keeps one evaluation to a few milliseconds.
 _MOST_WORK = 10**7
 #: Loops over cells run on to a multiple of this, because a vector loop's odd end is slow.

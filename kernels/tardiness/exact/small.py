@@ -24,7 +24,7 @@ def solve_small(best: Incumbent) -> None:
             return
         visits.append((time, cost))
         best.nodes += 1
-        for batch in _fullest_batches(instance, left, time):
+        for batch in sorted(_fullest_batches(instance, left, time), key=len, reverse=True):
             end = instance.end(batch, time)
             rest = tuple(job for job in left if job not in batch)
             extend([*batches, list(batch)], rest, end, cost + instance.batch_cost(batch, end))

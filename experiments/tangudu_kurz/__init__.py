@@ -1,0 +1,1 @@
+"""Tangudu and Kurz: total weighted tardiness on one batch machine."""
