@@ -42,6 +42,10 @@ def run() -> Iterator[Result]:
     yield own_against_built_in()
 
 
+def system_with(**values: Any) -> FurnaceParameters:
+    return FurnaceParameters(**values)
+
+
 def race(*contestants: Callable[[int], Any]) -> list[tuple[float, list[Any]]]:
     """Each one's least CPU time and its answers. They take turns, so they meet the same noise."""
     seconds = [inf] * len(contestants)
@@ -56,9 +60,7 @@ def race(*contestants: Callable[[int], Any]) -> list[tuple[float, list[Any]]]:
 
 def against_simpy(arrival_rate: float) -> Result:
     """An event is an arrival or a batch. Both models keep every job's wait; ours bins it too."""
-    system = FurnaceParameters(
-        **TWO_FAMILIES, arrival_rate=arrival_rate, jobs=4 * 10**6, warmup_jobs=0
-    )
+    system = system_with(**TWO_FAMILIES, arrival_rate=arrival_rate, jobs=4 * 10**6, warmup_jobs=0)
     table = minimum_batches(system).tolist()
 
     def ours(seed: int) -> tuple[float, float]:
@@ -87,7 +89,7 @@ def against_simpy(arrival_rate: float) -> Result:
 
 def mpc_against_nachm(families: int, load: float) -> Result:
     """A decision costs the time in the event loop: forecast, rule and start, but no statistics."""
-    system = FurnaceParameters(
+    system = system_with(
         capacity=6,
         processing_time=np.linspace(3, 9, families),
         service="deterministic",
@@ -128,7 +130,7 @@ def own_against_built_in() -> Result:
         path = Path(folder, "rules.py")
         path.write_text(OWN_GREEDY)
         own, built = (
-            FurnaceParameters(**TWO_FAMILIES, arrival_rate=1, jobs=2 * 10**6, policy=policy)
+            system_with(**TWO_FAMILIES, arrival_rate=1, jobs=2 * 10**6, policy=policy)
             for policy in (f"{path}:greedy", "greedy")
         )
     (own_seconds, own_results), (built_seconds, built_results) = race(

@@ -13,7 +13,7 @@ from kernels.furnace.distributions import Floats
 from kernels.furnace.view import NO_FAMILY, WAIT, Integers, View
 from kernels.furnace.window import PADDING, Jobs
 
-#: Why the loop returned.
+#: Why the loop returned. It is STALLED when a log has ended and the rule serves no one.
 PAUSED, NEEDS_JOBS, NEEDS_DURATIONS, FINISHED, STALLED, ILLEGAL = range(6)
 
 UNDECIDED = -2
@@ -131,20 +131,21 @@ def dispatch(blank: View, table: Any, jobs: Jobs, shop: Shop, limit: float, end:
                 shop.decided[state] = family
         decisions += waiting > 0
 
-        if family == WAIT:
-            refusals += waiting > 0
+        exists = 0 <= family < len(queue)
+        if not (exists and queue[family] > 0):
+            if family != WAIT and not (exists and shop.may_start_empty):
+                progress["last_decision"], outcome = family, ILLEGAL
+                break
             arrival, arrived = _next_arrival(jobs, queue)
             if arrival == np.inf and (waiting > 0 or next_free == np.inf):
                 outcome = STALLED if waiting > 0 else FINISHED
                 break
-            now = arrival
-            if arrival * SAME_MOMENT >= next_free:
-                now, arrived = next_free, NO_FAMILY
-            continue
+            if family == WAIT:
+                now, refusals = arrival, refusals + (waiting > 0)
+                if arrival * SAME_MOMENT >= next_free:
+                    now, arrived = next_free, NO_FAMILY
+                continue
 
-        if not (0 <= family < len(queue) and (queue[family] > 0 or shop.may_start_empty)):
-            progress["last_decision"], outcome = family, ILLEGAL
-            break
         size = queue[family] if queue[family] < blank.capacity[family] else blank.capacity[family]
         duration = shop.durations[family, shop.durations_used[family]]
         batch = shop.batches[started]

@@ -101,8 +101,8 @@ class Replication:
         never_started = ended and not any_started and (view.queue >= view.capacity).any()
         if never_started or refusals > self._rule.patience:
             raise InputError(
-                f"{self._system.policy} waits for ever: it let {refusals:,} chances in a row pass "
-                f"with a machine free, and the queues are now {view.queue.tolist()}"
+                f"{self._system.policy} waits for ever: a machine is free, but it has let the "
+                f"queues grow to {view.queue.tolist()} without starting a batch"
             )
 
     def _illegal(self, family: int) -> InputError:

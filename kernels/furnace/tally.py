@@ -11,6 +11,7 @@ from kernels.furnace.distributions import Floats
 from kernels.furnace.parameters import FurnaceParameters
 from kernels.furnace.view import Integers
 from kernels.furnace.window import Jobs, Window
+from kernels.simulation.diagnostics import FEWEST_MEANS, WARMUP_TOO_SHORT
 from kernels.simulation.loops import lean
 from kernels.simulation.trace import Trace, diagnose, new_trace, record
 
@@ -72,7 +73,10 @@ class Tally:
         system = self._system
         if system.arrival_log is not None:
             return diagnose(new_trace(), 0)
-        return diagnose(self._trace, sum(system.capacity), cut_short or system.overloaded)
+        flags = diagnose(self._trace, sum(system.capacity), cut_short or system.overloaded)
+        if self._totals["batches"].sum() < FEWEST_MEANS:  # too few to test, or to trust
+            flags[WARMUP_TOO_SHORT.name] = True
+        return flags
 
 
 def _ratio(part: float, whole: float) -> float | None:

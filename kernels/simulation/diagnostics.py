@@ -16,18 +16,19 @@ WARMUP_TOO_SHORT = Flag(
     warn_above=0.1,
 )
 
-_FEWEST_MEANS = 16
+FEWEST_MEANS = 16
 
 
 def keeps_growing(means: NDArray[np.float64], full_load: float) -> bool:
-    """Whether the queue rose further than a random walk would, and never came back down.
+    """Whether the queue rose further than a random walk would, and was still rising late on.
 
     A stable queue rises less than a walk without drift, so false alarms are rare at any load.
     """
-    if len(means) < _FEWEST_MEANS:
+    if len(means) < FEWEST_MEANS:
         return False
-    rise = means[-1] - means[0]
-    if rise < 3 * full_load or means[len(means) // 2 :].min() < means[-1] / 4:
+    rise, lowest_of_late = means[-1] - means[0], means[len(means) // 2 :].min()
+    came_down, levelled_off = lowest_of_late < means[-1] / 4, means[-1] - lowest_of_late < rise / 6
+    if rise < 3 * full_load or came_down or levelled_off:
         return False
     steps = np.diff(means)
     return bool(rise > 3 * steps.std() * np.sqrt(len(steps)))
@@ -49,6 +50,6 @@ def is_biased(means: NDArray[np.float64]) -> bool:
 
     A run starts empty, so a high start is chance and not bias.
     """
-    if len(means) < _FEWEST_MEANS:
+    if len(means) < FEWEST_MEANS:
         return False
     return bool(means[mser_truncation(means) :].mean() > 1.02 * means.mean())

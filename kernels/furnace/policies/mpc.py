@@ -76,7 +76,7 @@ def _prepare(system: System, families: int, arrivals: int) -> Horizon:
 POLICY = Policy(
     "MPC",
     decide,
-    arguments=(Argument("f", 1, MAX_FAMILIES), Argument("L", 0, MAX_ARRIVALS)),
+    arguments=(Argument("f", 1, MAX_FAMILIES), Argument("L", 1, MAX_ARRIVALS)),
     prepare=_prepare,
     sight=lambda _, families, arrivals: Sight(overall=arrivals),
     suggestions=lambda system: [(min(system.family_count, 4), 10)],

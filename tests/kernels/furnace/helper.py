@@ -1,0 +1,56 @@
+import hashlib
+
+import numpy as np
+from numpy.random import SeedSequence
+
+from kernels.attachments import FileContent, Origin
+from kernels.furnace import FurnaceParameters, simulate
+from kernels.furnace.replication import Replication
+from kernels.furnace.rules import built_in
+
+#: Every rule that is simple to apply, with three families that no rule finds tied.
+RULES = ["H", "HA", "NACHM", "MNACHM", "greedy", "MBS(3)", "MCR", "RHCR", "MPC(2,6)"]
+THREE = {
+    "holding_cost": [3, 1, 2],
+    "capacity": [4, 6, 5],
+    "arrival_rate": [0.5, 0.9, 0.4],
+    "processing_time": [1, 2, 1.5],
+}
+
+
+def run(seed=0, **values):
+    return simulate(FurnaceParameters(**values), SeedSequence(seed))
+
+
+def assert_covers(exact, metric, replications=12, **values):
+    """The exact value is within four standard errors, and those are small."""
+    sample = np.array([run(seed, **values)[metric] for seed in range(replications)])
+    error = sample.std(axis=0, ddof=1) / replications**0.5
+    assert np.all(np.abs(sample.mean(axis=0) - exact) <= 4 * error), (sample.mean(axis=0), exact)
+    assert np.all(error < 0.015 * np.array(exact))
+
+
+def with_log(jobs, **values):
+    """A system that replays `jobs`: a file's text, or pairs of a time and a family from 1."""
+    if not isinstance(jobs, str):
+        jobs = "time,family\n" + "".join(f"{float(time)!r},{family}\n" for time, family in jobs)
+    log = FileContent("log.csv")
+    log.content = jobs.encode()
+    log.digest = hashlib.sha256(log.content).hexdigest()
+    values = {"arrival_log": "log.csv", "service": "deterministic", **values}
+    origin = Origin(attachments={(FileContent, "log.csv"): log})
+    return FurnaceParameters.model_validate(values, context=origin)
+
+
+def replay(jobs, seed=0, **values):
+    return simulate(with_log(jobs, **values), SeedSequence(seed))
+
+
+def schedule(system):
+    """Each batch's start, family (from 1) and size."""
+    replication = Replication(system, SeedSequence(0), built_in(system, system.policy))
+    return [
+        (float(batch["start"]), int(batch["family"]) + 1, int(batch["size"]))
+        for batches in replication.batches()
+        for batch in batches
+    ]

@@ -1,0 +1,96 @@
+import warnings
+from pathlib import Path
+from textwrap import dedent
+
+import pytest
+from pydantic import ValidationError
+
+from kernels.errors import InputError
+from tests.kernels.furnace.helper import replay, run
+
+EXAMPLES = Path(__file__).parents[3] / "examples" / "own_rule" / "furnace_rules.py"
+SYSTEM = {"holding_cost": [2.3, 1], "capacity": 4, "arrival_rate": 1, "processing_time": 1}
+#: numba knows nothing of this, and gives up on the rule at once.
+PYTHON_ONLY = "import json; "
+
+
+@pytest.fixture
+def rule(tmp_path):
+    def write(body, before=""):
+        path = tmp_path / "rules.py"
+        path.write_text(f"{dedent(before)}\ndef rule(view):\n    {body}\n")
+        return f"{path}:rule"
+
+    return write
+
+
+def test_a_compiled_rule_equals_the_same_rule_built_in_and_in_python(rule):
+    helpers = """
+        import numpy as np
+        LEAST = 3
+        def index(view):
+            loads = np.minimum(view.queue, view.capacity)
+            return view.holding_cost * loads * (view.queue >= LEAST)
+    """
+    body = "return index(view).argmax() if index(view).any() else None"
+    built_in = run(**SYSTEM, jobs=5000, policy="MBS(3)")
+    with warnings.catch_warnings(action="error"):
+        assert run(**SYSTEM, jobs=5000, policy=rule(body, helpers)) == built_in
+    with pytest.warns(UserWarning, match="rules.py:rule runs as Python"):
+        assert run(**SYSTEM, jobs=5000, policy=rule(PYTHON_ONLY + body, helpers)) == built_in
+
+
+def test_the_example_compiles():
+    with warnings.catch_warnings(action="error"):
+        assert not run(**SYSTEM, policy=f"{EXAMPLES}:oldest_first")["unstable"]
+
+
+@pytest.mark.filterwarnings("ignore:.*runs as Python")
+def test_what_the_view_shows(rule):
+    check = """
+        def check(view):
+            view.memory[0] += 1
+            if view.now == 2:
+                assert (view.arrived, view.idle_machines, view.memory[0]) == (1, 1, 2)
+                assert (view.queue.tolist(), view.oldest_wait.tolist()) == ([1, 1], [2, 0])
+                assert view.next_arrival.tolist() == [[3, 5], [4, float("inf")]]
+                assert (view.coming_time.tolist(), view.coming_family.tolist()) == ([3, 4], [0, 1])
+                return 0
+    """
+    jobs = [(0, 1), (2, 2), (5, 1), (6, 2), (7, 1), (8, 1)]
+    policy = rule(PYTHON_ONLY + "return check(view)", check)
+    result = replay(jobs, capacity=9, processing_time=[1, 1], policy=policy, look_ahead=2)
+    assert result["waiting_time_by_family"] == [(2 + 3 + 1) / 4, (7 + 3) / 2]
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("return 2", "chose family 2, which is not one of 0 to 1"),
+        (PYTHON_ONLY + "return -2", "chose family -2"),
+        (PYTHON_ONLY + "return 0", "chose family 0, which has no waiting job"),
+        (PYTHON_ONLY + "return 'oxide'", "returned 'oxide'; it must return a family's number"),
+        ("return True", "returned True"),
+        (PYTHON_ONLY + "return None", "waits for ever"),
+        ("return view.queue[5]", "rules.py, line 3: IndexError"),
+        ("view.queue[0] = 0", "rules.py, line 3: ValueError: .* read-only"),
+    ],
+)
+def test_a_faulty_rule_gets_a_clear_error(rule, body, message):
+    with pytest.raises(InputError, match=message):
+        run(**SYSTEM, policy=rule(body))
+
+
+def test_a_rule_that_never_starts_gets_no_result_from_a_log(rule):
+    with pytest.raises(InputError, match="waits for ever"):
+        replay([(0, 1), (1, 1)], capacity=2, processing_time=1, policy=rule(PYTHON_ONLY + "pass"))
+
+
+def test_ctrl_c_in_a_python_rule_gets_through(rule):
+    with pytest.raises(KeyboardInterrupt):
+        run(**SYSTEM, policy=rule(PYTHON_ONLY + "raise KeyboardInterrupt"))
+
+
+def test_a_wrong_signature_is_refused_before_anything_runs(rule):
+    with pytest.raises(ValidationError, match="function of one argument"):
+        run(**SYSTEM, policy=rule("pass", "def rule2(a, b): pass") + "2")
