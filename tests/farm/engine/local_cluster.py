@@ -18,9 +18,10 @@ if __name__ == "__main__":
 
     small = {"object_store_memory": 10**8}
     # Without a quicker health check, a dead node is noticed only after half a minute.
-    checks = {"health_check_initial_delay_ms": 0, "health_check_period_ms": 500}
+    settings = {"health_check_initial_delay_ms": 0, "health_check_period_ms": 500}
+    settings["enable_autoscaler_v2"] = True
     head = {"num_cpus": 0, "include_dashboard": False, **small}
-    cluster = Cluster(initialize_head=True, head_node_args=head | {"_system_config": checks})
+    cluster = Cluster(initialize_head=True, head_node_args=head | {"_system_config": settings})
     nodes = []
     print(json.dumps([cluster.address, environment]), flush=True)
     try:

@@ -69,8 +69,8 @@ def cluster():
         yield running
 
 
-def test_code_and_data_are_shipped_and_cores_are_followed(cluster):
-    """Two replications meet only if both nodes work at once; the files are gone by then."""
+def test_code_and_data_are_shipped(cluster):
+    """The nodes share this disk, so the user's files are deleted before they start work."""
     write("mine/helper.py", "SHIFT = 10")
     write("mine/data.txt", "100")
     write("mine/ship.yaml", "kernel: model.py:ship\nreplications: 4\nparameters: {data: data.txt}")

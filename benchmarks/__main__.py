@@ -1,0 +1,44 @@
+"""Runs the benchmarks and prints each figure beside its target. Exits with 1 if one is missed."""
+
+import inspect
+import pkgutil
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import click
+
+import benchmarks
+from benchmarks.measure import show
+
+_SHARED = ("__main__", "measure", "processes", "spin")
+NAMES = [
+    m.name
+    for m in pkgutil.iter_modules(benchmarks.__path__)
+    if not m.ispkg and m.name not in _SHARED
+]
+
+
+@click.command()
+@click.argument("names", nargs=-1, type=click.Choice(NAMES))
+@click.option(
+    "--or-library",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="The folder with OR-Library's wt40.txt and wtopt40.txt.",
+)
+def main(names: tuple[str, ...], or_library: Path | None) -> None:
+    """Run the benchmarks NAMES, or all of them, on a machine that is otherwise idle."""
+    results = []
+    for name in names or NAMES:
+        print(f"\n{name}", flush=True)
+        run = import_module(f"benchmarks.{name}").run
+        options = (
+            {"or_library": or_library} if "or_library" in inspect.signature(run).parameters else {}
+        )
+        results += show(run(**options))
+    missed = [result.name for result in results if not result.met]
+    print(f"\nMissed: {'; '.join(missed)}" if missed else "\nEvery target was met.")
+    sys.exit(bool(missed))
+
+
+main()

@@ -1,0 +1,13 @@
+"""A kernel of known cost, for the farm and for its peers."""
+
+import time
+
+from numpy.random import Generator
+
+
+def spin(work: float, rng: Generator, case: int = 0) -> dict[str, float]:
+    """Uses `work` seconds of processor time, so that time lost to other processes is not hidden."""
+    until = time.thread_time() + work
+    while time.thread_time() < until:
+        pass
+    return {"x": case + rng.random()}
