@@ -62,7 +62,7 @@ PAPER = Paper(
         Study(
             _TABLES,
             quick_replications=4,
-            quick_settings={"jobs": 30_000, "warmup_jobs": 3_000},
+            quick_settings={"jobs": 30_000, "warmup_jobs": 3_000, "workload": [0.3, 0.6, 0.8]},
             quick_stride=3,
         ),
         Study(_STABILITY, quick_settings={"jobs": 300_000}, quick_stride=2),
