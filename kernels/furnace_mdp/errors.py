@@ -1,0 +1,7 @@
+"""Why a model has no answer."""
+
+from kernels.errors import InputError
+
+
+class NotConvergedError(InputError):
+    """The cost did not settle within the limits on iterations or memory."""

@@ -1,0 +1,123 @@
+"""The parameters of the `furnace_mdp` kernel: the system, the policy and the accuracy."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from kernels.errors import InputError, ParameterError, unknown
+from kernels.furnace.policy import POLICIES
+from kernels.furnace.system import System
+from kernels.furnace_mdp.sizing import GIGABYTE, first_caps, grown, memory_bytes, size_in_words
+from kernels.simulation.fields import ONE_OR_MORE, Count, Positive
+
+OPTIMAL = "optimal"
+#: The simulator's rules that look at nothing but the queues' lengths.
+RULES = ("H", "greedy", "MBS(k)")
+SERVICES = ("exponential", "deterministic")
+MEMORY_LIMIT_GB = 4.0
+TRUNCATION_TOLERANCE = 1e-4
+MAX_CAP = 10**9
+
+
+class MdpParameters(System):
+    """A furnace with one machine and Poisson arrivals, and how exactly to solve it."""
+
+    arrivals: Annotated[str, *System.model_fields["arrivals"].metadata] = Field(
+        "poisson", description="Only poisson."
+    )
+    service: Annotated[str, *System.model_fields["service"].metadata] = Field(
+        "exponential", description="Processing times: exponential or deterministic."
+    )
+    policy: str = Field(OPTIMAL, description="optimal, or a rule to evaluate: H, greedy or MBS(k).")
+    idling: bool = Field(True, description="Whether the machine may stand idle while jobs wait.")
+    empty_batches: bool = Field(
+        False,
+        description="Without idling: the machine never stops, and may run empty, as in (4.1).",
+    )
+    caps: Annotated[tuple[Annotated[Count, Field(le=MAX_CAP)], ...], ONE_OR_MORE] | None = Field(
+        None, description="Queues at which arrivals are lost, by family; by default they are grown."
+    )
+    tolerance: Annotated[Positive, Field(ge=1e-10, le=0.1)] = Field(
+        1e-6, description="The widest gap between the bounds, as a share of the cost."
+    )
+    truncation_tolerance: Annotated[Positive, Field(ge=1e-8, le=0.1)] = Field(
+        TRUNCATION_TOLERANCE, description="The share of the cost that the caps may cut off."
+    )
+    max_iterations: Annotated[Count, Field(le=10**9)] = Field(
+        200_000, description="A solve that needs more iterations fails."
+    )
+    memory_limit_gb: Annotated[Positive, Field(le=10_000)] = Field(
+        MEMORY_LIMIT_GB, description="A model that needs more gigabytes is refused."
+    )
+
+    @field_validator("policy")
+    @classmethod
+    def _find_policy(cls, text: str) -> str:
+        name = "".join(text.partition("(")[0].split()).casefold()
+        if text.strip().casefold() == OPTIMAL:
+            return OPTIMAL
+        if name in (rule.partition("(")[0].casefold() for rule in RULES):
+            return POLICIES.canonical(text)
+        if ".py" in name or name in {policy.name.casefold() for policy in POLICIES} - {OPTIMAL}:
+            raise InputError(
+                f"only {OPTIMAL}, {', '.join(RULES)} have an exact cost; "
+                f"simulate {text[:80]!r} with the furnace kernel"
+            )
+        raise InputError(unknown("policy", text, (OPTIMAL, *RULES)))
+
+    @property
+    def starting_caps(self) -> tuple[int, ...]:
+        return self.caps or first_caps(self, self.truncation_tolerance, self.policy == OPTIMAL)
+
+    @property
+    def expected_bytes(self) -> int:
+        """The memory to set aside. Caps that are not fixed seldom grow by more than four steps."""
+        caps = self.caps or grown(grown(grown(grown(self.starting_caps))))
+        return min(memory_bytes(self, caps), int(self.memory_limit_gb * GIGABYTE))
+
+    def fits(self, caps: tuple[int, ...]) -> bool:
+        return memory_bytes(self, caps) <= self.memory_limit_gb * GIGABYTE
+
+    def _by_family(self) -> tuple[str, ...]:
+        return (*super()._by_family(), "caps")
+
+    @model_validator(mode="after")
+    def _check_model(self) -> Self:
+        for name, known in (("arrivals", ("poisson",)), ("service", SERVICES)):
+            if (given := getattr(self, name)) not in known:
+                raise ParameterError(
+                    name,
+                    f"the exact model needs {' or '.join(known)} {name}; "
+                    f"simulate {given} {name} with the furnace kernel",
+                )
+        self._check_policy()
+        self._check_size()
+        return self
+
+    def _check_policy(self) -> None:
+        if self.empty_batches and (self.idling or self.policy != OPTIMAL):
+            raise ParameterError(
+                "empty_batches", "empty_batches needs `idling: false` and `policy: optimal`"
+            )
+        if self.policy == OPTIMAL:
+            return
+        if not self.idling and self.policy not in ("greedy", "MBS(1)"):
+            raise ParameterError("idling", f"{self.policy} idles, which `idling: false` forbids")
+        for name, cap, full in zip(self.family_names, self.caps or (), self.capacity, strict=False):
+            if cap < full:
+                raise ParameterError(
+                    "caps",
+                    f"a rule needs room for a full batch, but family {name} has a cap of {cap} "
+                    f"and a capacity of {full}",
+                )
+
+    def _check_size(self) -> None:
+        # Caps that are not fixed grow at least once.
+        caps = self.caps or grown(self.starting_caps)
+        if not self.fits(caps):
+            remedy = "lower the caps" if self.caps else "fix smaller caps"
+            raise ParameterError(
+                "caps" if self.caps else "capacity",
+                f"{size_in_words(self, caps)}, over the limit of {self.memory_limit_gb:g} GB; "
+                f"{remedy} or raise memory_limit_gb",
+            )
