@@ -16,8 +16,10 @@ from kernels.simulation.loops import lean
 
 MAX_FAMILIES = 8
 MAX_ARRIVALS = 30
-#: Bounds the work of one decision; a search that gets this far takes its best plan so far.
-MAX_LABELS = 1_000_000
+#: A search takes its best plan so far after this many labels, or once a plan has this many
+#: batches before the last known arrival, as when a large backlog meets a long gap.
+MAX_LABELS = 50_000
+MAX_BATCHES = 64
 
 _STACK_SIZE = 4096
 _MEMO_BITS = 10
@@ -37,8 +39,8 @@ _FAMILY = np.dtype(
 _LABEL = np.dtype(
     [
         ("served", "i4", MAX_FAMILIES),
-        *((name, "f8") for name in ("time", "cost", "bound")),
-        ("first_step", "i8"),
+        *((name, "f8") for name in ("time", "cost", "bound", "last_start", "last_urgency")),
+        *((name, "i4") for name in ("first_step", "batches")),
     ]
 )
 _MEMO = np.dtype([("search", "i8"), ("state", "u8"), ("time", "f8"), ("cost", "f8")])
@@ -179,15 +181,26 @@ def _is_dominated(horizon: Horizon, count: int, label: Any) -> bool:
 
 
 @hot
-def _extend(label: Any, family: Any, slot: int, last_job: int, start: float) -> None:
-    """Add to a label the batch of a family's unserved jobs up to `last_job`."""
+def _extend(label: Any, family: Any, slot: int, last_job: int, start: float) -> bool:
+    """Add to a label the batch of a family's unserved jobs up to `last_job`, if that can pay.
+
+    It cannot if the batch is more urgent than the one before, and could have gone in its place.
+    """
     served = label["served"][slot]
+    urgency = family["weight"] * (last_job + 1 - served) / family["duration"]
+    if _release(family, last_job) <= label["last_start"] and exceeds(
+        urgency, label["last_urgency"]
+    ):
+        return False
+    label["last_start"], label["last_urgency"] = start, urgency
+    label["batches"] += 1
     releases = _release_sum(family, last_job + 1) - _release_sum(family, served)
     waited = (last_job + 1 - served) * start - releases
     label["cost"] += family["weight"] * (waited if waited > 0 else 0.0)
     label["time"], label["served"][slot] = start + family["duration"], last_job + 1
     if label["first_step"] == _UNDECIDED:
         label["first_step"] = slot if start == 0 and family["queued"] else WAIT
+    return True
 
 
 @hot
@@ -216,8 +229,7 @@ def _branch(horizon: Horizon, count: int, top: int) -> int:
                 break
             if last_job == fullest or _release(family, last_job + 1) > start:
                 stack[top] = parent
-                _extend(stack[top], family, slot, last_job, start)
-                top += 1
+                top += _extend(stack[top], family, slot, last_job, start)
     return top
 
 
@@ -226,6 +238,7 @@ def _set_up(horizon: Horizon, count: int) -> None:
     horizon.searches[0] += 1
     root = horizon.stack[1]
     root["time"], root["cost"], root["bound"], root["first_step"] = 0.0, 0.0, 0.0, _UNDECIDED
+    root["last_start"], root["batches"] = -1.0, 0
     for slot in range(count):
         family = horizon.families[slot]
         root["served"][slot] = 0
@@ -249,6 +262,10 @@ def first_step(horizon: Horizon, count: int) -> int:
         if not exceeds(least, stack[top]["bound"]):
             continue
         stack[0] = stack[top]
+        if least == np.inf:
+            step = stack[0]["first_step"]
+        if stack[0]["batches"] > MAX_BATCHES:
+            break
         bottom, pushed = top, _branch(horizon, count, top)
         if stack[0]["first_step"] == _UNDECIDED and pushed == bottom + 1:
             return stack[bottom]["first_step"]

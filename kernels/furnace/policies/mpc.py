@@ -80,5 +80,5 @@ POLICY = Policy(
     prepare=_prepare,
     sight=lambda _, families, arrivals: Sight(overall=arrivals),
     suggestions=lambda system: [(min(system.family_count, 4), 10)],
-    decisions_per_call=256,
+    decisions_per_call=128,
 )

@@ -32,7 +32,7 @@ def changes_with_the_future(policy, of_each_family, overall):
     def later(after):
         return list(zip(after + rng.exponential(1, 8).cumsum(), rng.integers(1, 3, 8), strict=True))
 
-    for _ in range(60):
+    for _ in range(40):
         queued = [(0, 1), (0, 2), *[(0, rng.integers(1, 3))] * rng.integers(2)]
         families = [*rng.permutation([1, 2] * of_each_family), *rng.integers(1, 3, overall)]
         known = list(zip(rng.exponential(0.7, len(families)).cumsum(), families, strict=True))

@@ -26,13 +26,12 @@ def rule(tmp_path):
 
 def test_a_compiled_rule_equals_the_same_rule_built_in_and_in_python(rule):
     helpers = """
-        import numpy as np
         LEAST = 3
-        def index(view):
-            loads = np.minimum(view.queue, view.capacity)
-            return view.holding_cost * loads * (view.queue >= LEAST)
+        def index(view, family):
+            jobs = view.queue[family]
+            return view.holding_cost[family] * min(jobs, view.capacity[family]) * (jobs >= LEAST)
     """
-    body = "return index(view).argmax() if index(view).any() else None"
+    body = "a, b = index(view, 0), index(view, 1); return int(b > a) if a or b else None"
     built_in = run(**SYSTEM, jobs=5000, policy="MBS(3)")
     with warnings.catch_warnings(action="error"):
         assert run(**SYSTEM, jobs=5000, policy=rule(body, helpers)) == built_in
