@@ -27,5 +27,5 @@ def unknown(what: str, name: object, choices: Iterable[str]) -> str:
         return f"{opening}; did you mean {by_folded[close[0]]!r}?"
     if not by_folded:
         return f"{opening}; there are none"
-    listed = list(by_folded.values())
+    listed = [name if name.isprintable() else repr(name) for name in by_folded.values()]
     return f"{opening}; choose from {', '.join(listed[:40])}{', ...' * (len(listed) > 40)}"

@@ -1,6 +1,7 @@
 """The layout of a lake, its format version and its records of runs."""
 
 import os
+import unicodedata
 from typing import Any
 from urllib.parse import quote, unquote
 
@@ -19,7 +20,7 @@ def name_fault(name: str) -> str | None:
     """Why `name` cannot name a study or a kernel, or None if it can."""
     if not name.strip(". "):
         return "a name needs more than dots and spaces"
-    if not name.isprintable() or "/" in name or "\\" in name:
+    if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name) or {*"/\\"} & {*name}:
         return "a name cannot hold slashes or control characters"
     if len(quote(name, safe="")) > MAX_NAME_BYTES:
         return "the name is too long for a folder"

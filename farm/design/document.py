@@ -11,6 +11,7 @@ from typing import Any
 from ruamel.yaml import YAML, YAMLError, events
 
 from kernels.errors import InputError
+from kernels.tables.decoding import decode
 
 MAX_BYTES = 2**20
 MAX_DEPTH = 20
@@ -46,9 +47,25 @@ class Document:
         return ", ".join(part for part in parts if part)
 
 
+def text_of(name: str, content: bytes) -> str:
+    """A design's text. What is neither Unicode nor Western says so in a comment, as Python does."""
+    stated = re.match(rb"#.*?coding[:=]\s*([-\w.]+)", content)
+    if (
+        not stated
+        and b"\0" not in content
+        and re.sub(rb"(?m)(^|\s)#[^\r\n]*", b"", content).isascii()
+    ):
+        return content.decode(errors="replace")  # only its comments could be misread
+    remedy = "save it as UTF-8, or begin it with a line like `# encoding: cp1251`"
+    return decode(name, content, remedy, stated[1].decode() if stated else None)
+
+
 def parse(name: str, text: str) -> Document:
     if text.lstrip().startswith("{"):
         text = text.replace("\t", " ")  # JSON may be indented with tabs, YAML may not
+    # What copying from a web page brings along: code fences, and spaces that do not break.
+    text = re.sub(r"(?m)^```\w*(?=\s*$)", "", text)
+    text = re.sub(r"(?m)(^|(?<=[:,-]))[ \xa0]+", lambda gap: " " * len(gap[0]), text)
     document = Document(name, None)
     try:
         _Builder(document, text).build()

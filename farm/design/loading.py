@@ -11,7 +11,7 @@ from farm.catalog.references import KernelReference, find_kernel
 from farm.columns import parameter_types
 from farm.design.axes import names_on, read_axes
 from farm.design.complaints import validated
-from farm.design.document import MAX_BYTES, Document, parse, plain
+from farm.design.document import MAX_BYTES, Document, parse, plain, text_of
 from farm.design.given import Given
 from farm.design.keys import DEFAULT_REPLICATIONS, MAX_REPLICATIONS, Keys, Precision, Resources
 from farm.design.points import expand
@@ -19,7 +19,6 @@ from farm.study import Lineage, Study
 from kernels.attachments import read_bytes
 from kernels.contract import Kernel, Parameters
 from kernels.errors import InputError, unknown
-from kernels.tables.decoding import decode
 from storage.lake import name_fault
 
 DesignSource = str | os.PathLike[str] | Mapping[str, Any] | Callable[..., Any] | Kernel[Any]
@@ -113,7 +112,7 @@ def read_document(source: DesignSource) -> tuple[Document, Path, str, str]:
             nearby = [str(file) for file in path.parent.glob("*.y*ml")]
             hint = unknown("design", source, [*nearby, *bundled])
             raise InputError(f"{source}: no such file; {hint}")
-    text = decode(str(shown), read_bytes(path, MAX_BYTES), remedy="save it as UTF-8")
+    text = text_of(str(shown), read_bytes(path, MAX_BYTES))
     document = parse(str(shown), text)
     if not isinstance(document.root, dict):
         raise InputError(

@@ -101,7 +101,7 @@ def read_jobs(
     ready = times["ready"] if origin is None else [max(time, 0.0) for time in times["ready"]]
     columns = (
         table.texts("job"),
-        table.texts("family"),
+        table.categories("family"),
         table.numbers("processing_time"),
         ready,
         times["due"],

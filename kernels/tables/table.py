@@ -1,6 +1,8 @@
 """A user's table, read as text, numbers or times, with messages that name the cell."""
 
+import re
 import unicodedata
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from functools import cached_property
@@ -14,6 +16,13 @@ from kernels.tables.header import Column, Header, find_header, stated_time_unit
 from kernels.tables.options import SECONDS_IN, ReadOptions
 
 MAX_ROWS = 2_000_000
+
+_TOTAL = re.compile(r"((grand )?totals?|sum):?", re.IGNORECASE)
+#: Where programs that count dates put the years from about 2000 to 2060, in which unit.
+_COUNTED_DATES = {
+    "a spreadsheet's dates": (36_500, 58_500, "days"),
+    "Unix times": (9.5e8, 2.8e9, "seconds"),
+}
 
 T = TypeVar("T")
 
@@ -66,6 +75,7 @@ class Table:
             self.row_numbers.append(number)
             for column, cell in zip(self._cells.values(), wanted, strict=True):
                 column.append(cell)
+        self._drop_totals()
         if not self.row_numbers:
             raise InputError(f"{name}: has no rows below its header")
 
@@ -100,6 +110,18 @@ class Table:
                 raise self.error(row, column, f"{name!r} is also in row {self.row_numbers[first]}")
         return list(rows)
 
+    def categories(self, column: str) -> list[str]:
+        """The column as text, with a notice of names that differ only as a slip would."""
+        texts = self.texts(column)
+        alike: dict[str, str] = {}
+        for name in dict.fromkeys(texts):
+            key = "".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+            if (first := alike.setdefault(key, name)) != name:
+                place = self.place(texts.index(name), column)
+                warnings.warn(f"{place}: {name!r} is taken to differ from {first!r}", stacklevel=2)
+                break
+        return texts
+
     def numbers(self, column: str, default: float | None = None) -> list[float]:
         """The column as finite numbers. An empty cell is an error unless there is a default."""
         return self._read(column, default, lambda cell, row: self.number(cell, row, column))
@@ -114,7 +136,10 @@ class Table:
         """
         filled = [(c, row, cell) for c in columns for row, cell in self._filled(c)]
         if not filled or not self._is_date(filled[0][2]):
-            return {column: self.numbers(column, columns[column]) for column in columns}, None
+            plain = {column: self.numbers(column, columns[column]) for column in columns}
+            if filled:
+                self._note_counted_dates(filled[0][0], plain[filled[0][0]])
+            return plain, None
         first_column, first_row, _ = filled[0]
         if self.time_unit is None:
             choice = self.options.spell("time_unit", "minutes", "hours")
@@ -179,6 +204,22 @@ class Table:
             if isinstance(cell, str) and ("," in cell or "." in cell)
         )
         return _only_choice(map(numbers.readings, marked))
+
+    def _drop_totals(self) -> None:
+        last = [column[-1] for column in self._cells.values()] if len(self) > 1 else []
+        if any(_TOTAL.fullmatch(str(cell)) for cell in last):
+            warnings.warn(f"{self.place(-1)}: left out, as a row of totals", stacklevel=2)
+            for column in (self.row_numbers, *self._cells.values()):
+                column.pop()
+
+    def _note_counted_dates(self, column: str, times: list[float]) -> None:
+        for kind, (low, high, unit) in _COUNTED_DATES.items():
+            if low < min(times) and max(times) < high and self.time_unit != unit:
+                warnings.warn(
+                    f"{self.place(0, column)}: these look like {kind}, which count {unit}; "
+                    "they are taken as plain times, in the unit of the other times",
+                    stacklevel=2,
+                )
 
     def _read(self, column: str, default: T | None, read: Callable[[Cell, int], T]) -> list[T]:
         values = []

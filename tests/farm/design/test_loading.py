@@ -224,3 +224,17 @@ def test_every_bundled_design_is_valid():
     bundled = farm.designs()
     assert all(bundled["about"])
     assert all(load_design(name).study.name == name for name in bundled["design"])
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        (f"# Печь\n{FURNACE}name: a # Печь".encode("cp1251"), "a"),
+        (f"# encoding: cp1251\n{FURNACE}name: Печь".encode("cp1251"), "Печь"),
+        (f"```yaml\n{FURNACE}name: 👩‍🔧\n```\n".replace(" ", "\xa0").encode(), "👩‍🔧"),
+    ],
+    ids=["comments", "stated", "pasted"],
+)
+def test_a_design_in_a_code_page_or_pasted_from_a_page(here, content, name):
+    (here / "design.yaml").write_bytes(content)
+    assert load_design("design.yaml").study.name == name

@@ -32,7 +32,8 @@ def test_a_job_file_with_dates_gives_the_same_schedule_with_dates():
     jobs.rename(columns={"ready": "Release", "due": "Due Date"}).to_excel("jobs.xlsx", index=False)
     solved = records(*TARDINESS, "jobs.xlsx", "--time-unit", "hours")
     assert solved["objective"] == 58
-    assert solved["schedule"][0]["end_date"] == "2026-03-14T02:00:00"
+    for batch in solved["schedule"]:
+        assert batch["end_date"] == (zero + timedelta(hours=batch["end"])).isoformat()
 
 
 def test_due_dates_alone_need_a_start():
@@ -101,3 +102,13 @@ def test_reproduce_gives_verdicts_a_report_and_resumes():
     assert "computing" not in again.stderr
     assert "not comparable" in again.stdout
     assert "choose from duenyas-neale" in cli("reproduce", "nobody", code=2).stderr
+
+
+def test_what_may_be_a_slip_gets_a_notice():
+    write("orders.csv", "order,size\na,1\nb,2\nTotal,3")
+    result = cli(*FLOWSHOP, "orders.csv")
+    assert ("makespan 7," in result.stdout, "row 4: left out" in result.stderr) == (True, True)
+    write("jobs.csv", "job,family,processing_time,due\na,Poly,1,46085.5\nb,poly,1,46086")
+    notices = cli(*TARDINESS, "jobs.csv").stderr
+    assert "'poly' is taken to differ from 'Poly'" in notices
+    assert "look like a spreadsheet's dates" in notices
