@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from scipy import stats
 
+from experiments.duenyas_neale import lopt
 from experiments.paper import Figure, Paper, Study
 
 _PUBLISHED = Path(__file__).parent / "published" / "duenyas_neale_results.csv"
@@ -35,6 +36,7 @@ def compare(studies: Mapping[str, pd.DataFrame]) -> Iterator[Figure]:
         costs = rows.loc[rows["policy"] == printed["policy"], "cost"]
         if len(costs) > 1:
             yield _figure(printed, case, costs)
+    yield from lopt.compare(studies)
 
 
 def _figure(printed: Mapping[Any, Any], case: str, costs: pd.Series) -> Figure:
@@ -68,6 +70,7 @@ PAPER = Paper(
         Study("duenyas-neale-table2-uniform", 5, _SHORT_RUN, quick_stride=3),
         Study("duenyas-neale-table4", 5, _SHORT_RUN, quick_stride=3),
         Study("duenyas-neale-table5", 5, {"jobs": 20_000}),
+        lopt.STUDY,
     ),
     compare=compare,
 )

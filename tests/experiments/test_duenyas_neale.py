@@ -11,7 +11,7 @@ from experiments.duenyas_neale import comparison
 def studies(tmp_path_factory):
     lake, rows = tmp_path_factory.mktemp("lake"), {}
     for study in comparison.PAPER.studies:
-        if "table" in study.design:
+        if study is not comparison.lopt.STUDY:
             settings = dict(study.quick_settings)
             farm.run(study.design, lake=lake, inline=True, replications=4, settings=settings)
             rows[study.design] = farm.rows(study.design, lake=lake)
