@@ -4,6 +4,8 @@ import sys
 import time
 from typing import Any, Self
 
+from farm.engine.work import Outcome
+
 FIRST_LINE_SECONDS = 5.0
 LONGEST_PAUSE_SECONDS = 60.0
 
@@ -18,8 +20,8 @@ class Progress:
         self._bar: Any = None
         self._started = time.monotonic()
         self._next_line = FIRST_LINE_SECONDS
-        # Time left is judged from the first result on, which leaves out starting and compiling.
-        self._first_result: tuple[float, int] | None = None
+        self._work_seconds = 0.0
+        self._cores = 1
 
     def __enter__(self) -> Self:
         return self
@@ -38,31 +40,29 @@ class Progress:
             self._bar = _bar()
             self._bar.add_task(self._study, status="")
             self._bar.start()
-        self.advance(0, 0)
+        self.advance(Outcome(), self._cores)
 
-    def advance(self, done: int, failed: int) -> None:
-        self.done += done
-        self.failed += failed
+    def advance(self, outcome: Outcome, cores: int) -> None:
+        self.done += len(outcome.seconds)
+        self.failed += len(outcome.errors)
+        self._work_seconds += sum(outcome.seconds)
+        self._cores = max(cores, 1)
         elapsed = time.monotonic() - self._started
-        if done and self._first_result is None:
-            self._first_result = elapsed, self.done
         if self._bar is not None:
-            self._bar.update(
-                0, completed=self.done, total=self._total, status=self._status(elapsed)
-            )
+            self._bar.update(0, completed=self.done, total=self._total, status=self._status())
         elif elapsed >= self._next_line:
             self._next_line = elapsed + min(
                 max(elapsed / 4, FIRST_LINE_SECONDS), LONGEST_PAUSE_SECONDS
             )
-            self.say(f"{self._study}: {self._status(elapsed)}")
+            self.say(f"{self._study}: {self._status()}")
 
-    def _status(self, elapsed: float) -> str:
+    def _status(self) -> str:
         parts = [f"{self.done:,} of {self._total:,}"]
         if self.failed:
             parts.append(f"{self.failed:,} failed")
-        if self._first_result is not None and self.done > self._first_result[1]:
-            since, base = self._first_result
-            left = (self._total - self.done) * (elapsed - since) / (self.done - base)
+        if self.done:
+            # From the replications' own times, which leave out starting and compiling.
+            left = (self._total - self.done) * self._work_seconds / self.done / self._cores
             parts.append(f"about {duration(left)} left")
         return ", ".join(parts)
 

@@ -168,7 +168,7 @@ class _Run:
                 writer.check()
                 if outcome.done:
                     writer.add(builder.rows(outcome))
-                self._progress.advance(len(outcome.seconds), len(outcome.errors))
+                self._progress.advance(outcome, engine.cores)
                 if outcome.must_compile:
                     self._progress.say(f"Compiling {self._study.kernel}; later runs will not wait.")
                 for notice in outcome.notices:

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 
 from farm.output.cells import spelled
 from farm.reporting.page import COLOURS, MARKERS
@@ -76,6 +77,8 @@ def _panels(
     grid = figure.subplots(rows, columns, squeeze=False)
     for axes, (setting, part) in zip(grid.flat, panels, strict=False):
         _draw(axes, part, across, levels, series, lines, joined, sideways)
+        if _spans_decades(whole["mean"], ratio=8):
+            _use_log_scale(axes, "x" if sideways else "y", part["mean"])
         axes.set_title(setting)
         axes.set_xlabel(title if sideways else _short(across))
         if axes in grid[:, 0]:
@@ -115,16 +118,21 @@ def _draw(
             axes.errorbar(means, places, xerr=widths, **style)
         else:
             axes.errorbar(places, means, yerr=widths, **style)
-    if _spans_decades(frame["mean"]):
-        (axes.set_xscale if sideways else axes.set_yscale)("log")
     if levels is not None:
         _name_levels(axes, levels, sideways)
     elif _spans_decades(frame[across], ratio=200):
-        axes.set_xscale("log")
-    for axis in (axes.xaxis, axes.yaxis):
-        if axis.get_scale() == "log":  # matplotlib's own labels would be formulas
-            axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter("")
+        _use_log_scale(axes, "x", frame[across])
+
+
+def _use_log_scale(axes: Axes, direction: str, values: "pd.Series[Any]") -> None:
+    """The limits follow the means: an interval that reaches below zero would swamp them."""
+    low, high = values.min() / 1.15, values.max() * 1.15
+    axes.set(**{f"{direction}scale": "log", f"{direction}lim": (low, high)})
+    axis = getattr(axes, f"{direction}axis")
+    steps = (1,) if high > 1000 * low else (1, 2, 5) if high > 8 * low else range(1, 10)
+    axis.set_major_locator(LogLocator(subs=list(steps)))
+    axis.set_major_formatter("{x:g}")  # matplotlib's own labels would be formulas
+    axis.set_minor_formatter("")
 
 
 def _name_levels(axes: Axes, levels: list[Any], sideways: bool) -> None:
@@ -142,7 +150,10 @@ def _name_levels(axes: Axes, levels: list[Any], sideways: bool) -> None:
 
 def _split(frame: pd.DataFrame, names: list[str]) -> list[tuple[str, pd.DataFrame]]:
     rows: dict[tuple[str, ...], list[int]] = {}
-    columns = [[f"{name} = {_short(spelled(value))}" for value in frame[name]] for name in names]
+    columns = [
+        [f"{name} = " * (name != "label") + _short(spelled(value)) for value in frame[name]]
+        for name in names
+    ]
     for row in range(len(frame)):
         rows.setdefault(tuple(column[row] for column in columns), []).append(row)
     return [(textwrap.fill(", ".join(key), 48), frame.iloc[chosen]) for key, chosen in rows.items()]
@@ -157,7 +168,7 @@ def _is_numeric(values: "pd.Series[Any]") -> bool:
     return all(type(value) in (int, float) for value in values.tolist())
 
 
-def _spans_decades(values: "pd.Series[Any]", ratio: float = 50) -> bool:
+def _spans_decades(values: "pd.Series[Any]", ratio: float) -> bool:
     return len(values) > 1 and 0 < ratio * values.min() < values.max()
 
 
