@@ -79,14 +79,17 @@ class _Trend:
         self._values, self._gain = values.copy(), gain
         self._gaps: list[float] = []
         self._gap_at_leap = inf
+        self._rounds = 0
 
     def follow(self, values: Floats, gain: float, gap: float) -> float:
         """End a round. This may move `values`, and returns the gain that goes with them."""
         self._gaps = gaps = [*self._gaps[-2:], gap]
+        self._rounds += 1
         # Leaps stop when they bring no progress, so they cannot keep the values from converging.
         if len(gaps) == 3 and gap < 0.9 * self._gap_at_leap:
             before, ratio = gaps[1] / gaps[0], gap / gaps[1]
-            if abs(ratio - before) < 0.1 * (1 - ratio):
+            # A gap that barely shrinks may be on a plateau, so leap no further than we have come.
+            if abs(ratio - before) < 0.1 * (1 - ratio) and ratio < self._rounds * (1 - ratio):
                 rounds = ratio / (1 - ratio)
                 self._values -= values
                 self._values *= rounds

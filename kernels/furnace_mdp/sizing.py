@@ -8,6 +8,7 @@ from kernels.furnace.system import System
 GIGABYTE = 10**9
 #: A cap grows by this share at a time.
 _GROWTH = 0.25
+_BUFFER_BYTES = 150_000
 
 
 def first_caps(system: System, tolerance: float, optimising: bool) -> tuple[int, ...]:
@@ -82,7 +83,7 @@ def memory_bytes(system: System, caps: tuple[int, ...]) -> int:
     a_row = 8 * families * (2 + fixed)
     a_column = 8 * (4 + 8 * families * fixed)
     states, columns = state_count(caps), max(caps) + 1
-    return states * a_state + states // columns * a_row + columns * a_column
+    return states * a_state + states // columns * a_row + columns * a_column + _BUFFER_BYTES
 
 
 def size_in_words(system: System, caps: tuple[int, ...]) -> str:

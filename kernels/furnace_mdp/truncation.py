@@ -82,6 +82,8 @@ def with_grown_caps(model: MdpParameters) -> Truncated:
     ladder = _Ladder(model, model.starting_caps, model.truncation_tolerance / 2)
     ladder.tighten(max(_unnoticed(ladder) / ladder.solved.cost / 4, 1e-10))
     changes: list[float] = []
+    # A rule exploits no cap, so it has more to gain from steps of one cap at a time.
+    slow_fall = 1.0 if model.policy == OPTIMAL else 0.5
     while True:
         unnoticed = _unnoticed(ladder)
         changes.append(ladder.climb(grown(ladder.solved.caps)))
@@ -89,7 +91,7 @@ def with_grown_caps(model: MdpParameters) -> Truncated:
         if error is not None and error <= allowed and changes[-1] <= unnoticed:
             ladder.tighten(model.tolerance)
             return Truncated(ladder.solved, error, ladder.iterations)
-        if len(changes) > 1 and changes[-1] > max(changes[-2], unnoticed):
+        if len(changes) > 1 and changes[-1] > max(slow_fall * changes[-2], unnoticed):
             # Some family is still stuck at its cap, and it is wasteful to grow them all.
             for family in reversed(model.ranking):
                 _grow_alone(ladder, family)

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kernels.compiled import hot
-from kernels.furnace.policies import h
+from kernels.furnace.policies.h import decide as decide_by_h
+from kernels.furnace.policies.h import minimum_batches
 from kernels.furnace.policy import Policy
 from kernels.furnace.system import System
 from kernels.furnace.view import Integers, View
@@ -40,7 +41,7 @@ def decide(view: View, table: Table) -> int:
     for family in range(len(view.queue)):
         jobs, trusted = view.queue[family], table.trusted[family]
         if jobs > table.cap[family]:
-            return h.decide(view, table.minimum_batch)
+            return decide_by_h(view, table.minimum_batch)
         state += table.stride[family] * (jobs if jobs < trusted else trusted)
     return table.actions[state]
 
@@ -65,7 +66,7 @@ def _table(model: "MdpParameters") -> Table:
         np.array([prod(actions.shape[after + 1 :]) for after in range(actions.ndim)], np.int64),
         np.array(actions.shape, np.int64) - 1,
         np.array(solution.caps, np.int64),
-        h.minimum_batches(model),
+        minimum_batches(model),
     )
 
 

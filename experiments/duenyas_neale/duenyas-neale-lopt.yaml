@@ -1,0 +1,75 @@
+# Duenyas and Neale's LOPT: the exact optimal cost of the 68 examples of Tables 2 and 4.
+kernel: furnace_mdp
+parameters:
+  # The paper prints two decimals.
+  tolerance: 0.0001
+  truncation_tolerance: 0.0005
+points:
+  - {label: table 2 example 1, holding_cost: [1, 1], capacity: [10, 10], arrival_rate: [1, 1], service_rate: [0.5, 0.5]}
+  - {label: table 2 example 2, holding_cost: [1, 1], capacity: [10, 10], arrival_rate: [1.5, 1.5], service_rate: [0.5, 0.5]}
+  - {label: table 2 example 3, holding_cost: [1, 1], capacity: [10, 10], arrival_rate: [1, 1], service_rate: [0.6, 0.2]}
+  - {label: table 2 example 4, holding_cost: [1, 1], capacity: [10, 10], arrival_rate: [2.5, 1], service_rate: [0.5, 0.5]}
+  - {label: table 2 example 5, holding_cost: [1, 1], capacity: [12, 3], arrival_rate: [1, 1], service_rate: [0.5, 0.5]}
+  - {label: table 2 example 6, holding_cost: [2, 1], capacity: [10, 10], arrival_rate: [1, 1], service_rate: [0.5, 0.5]}
+  - {label: table 2 example 7, holding_cost: [2, 1], capacity: [10, 10], arrival_rate: [2, 2], service_rate: [0.5, 0.5]}
+  - {label: table 2 example 8, holding_cost: [2, 1], capacity: [10, 10], arrival_rate: [2, 1], service_rate: [0.5, 0.5]}
+  - {label: table 2 example 9, holding_cost: [2, 1], capacity: [10, 10], arrival_rate: [1, 2], service_rate: [0.5, 0.5]}
+  - {label: table 2 example 10, holding_cost: [2, 1], capacity: [5, 10], arrival_rate: [1.5, 1.5], service_rate: [0.6, 0.6]}
+  - {label: table 2 example 11, holding_cost: [2, 1], capacity: [10, 4], arrival_rate: [0.5, 1.5], service_rate: [0.9, 0.6]}
+  - {label: table 2 example 12, holding_cost: [1.1, 1], capacity: [8, 7], arrival_rate: [2, 1], service_rate: [0.7, 0.4]}
+  - {label: table 2 example 13, holding_cost: [1.1, 1], capacity: [10, 9], arrival_rate: [0.7, 0.8], service_rate: [0.4, 0.4]}
+  - {label: table 2 example 14, holding_cost: [1.2, 1], capacity: [10, 6], arrival_rate: [1, 2], service_rate: [0.6, 0.5]}
+  - {label: table 2 example 15, holding_cost: [1.3, 1], capacity: [10, 8], arrival_rate: [0.8, 0.7], service_rate: [0.3, 0.4]}
+  - {label: table 2 example 16, holding_cost: [3, 1], capacity: [10, 3], arrival_rate: [1.5, 1.4], service_rate: [1.3, 0.7]}
+  - {label: table 2 example 17, holding_cost: [3, 1], capacity: [8, 7], arrival_rate: [1, 2], service_rate: [0.6, 0.5]}
+  - {label: table 2 example 18, holding_cost: [5, 1], capacity: [10, 4], arrival_rate: [1, 2], service_rate: [0.8, 0.8]}
+  - {label: table 2 example 19, holding_cost: [10, 1], capacity: [8, 8], arrival_rate: [0.5, 2], service_rate: [0.6, 0.5]}
+  - {label: table 2 example 20, holding_cost: [1.5, 1], capacity: [8, 8], arrival_rate: [1.2, 1.3], service_rate: [0.4, 0.5]}
+  - {label: table 2 example 21, holding_cost: [1.5, 1], capacity: [6, 10], arrival_rate: [1, 2], service_rate: [0.8, 0.6]}
+  - {label: table 2 example 22, holding_cost: [1.7, 1], capacity: [6, 8], arrival_rate: [1.4, 1.2], service_rate: [0.5, 0.6]}
+  - {label: table 2 example 23, holding_cost: [2, 1], capacity: [5, 10], arrival_rate: [2, 1], service_rate: [0.8, 0.6]}
+  - {label: table 2 example 24, holding_cost: [1, 1.5], capacity: [6, 9], arrival_rate: [1, 1.5], service_rate: [1, 0.3]}
+  - {label: table 2 example 25, holding_cost: [1, 2], capacity: [10, 7], arrival_rate: [0.9, 0.9], service_rate: [0.7, 0.3]}
+  - {label: table 2 example 26, holding_cost: [1, 2], capacity: [10, 8], arrival_rate: [1.3, 1.6], service_rate: [0.7, 0.4]}
+  - {label: table 2 example 27, holding_cost: [1, 3], capacity: [10, 5], arrival_rate: [1.2, 1.1], service_rate: [0.8, 0.4]}
+  - {label: table 2 example 28, holding_cost: [2, 2], capacity: [10, 5], arrival_rate: [0.8, 1.3], service_rate: [0.8, 0.6]}
+  - {label: table 2 example 29, holding_cost: [2, 1], capacity: [7, 9], arrival_rate: [0.5, 0.7], service_rate: [0.4, 0.5]}
+  - {label: table 2 example 30, holding_cost: [5, 1], capacity: [10, 4], arrival_rate: [0.3, 1.6], service_rate: [0.5, 0.6]}
+  - {label: table 2 example 31, holding_cost: [10, 1], capacity: [10, 3], arrival_rate: [0.5, 2], service_rate: [1.2, 1]}
+  - {label: table 4 example 1, holding_cost: [1, 1, 1], capacity: [5, 5, 5], arrival_rate: [0.7, 0.7, 0.7], service_rate: [0.7, 0.7, 0.7]}
+  - {label: table 4 example 2, holding_cost: [1, 1, 1], capacity: [5, 5, 5], arrival_rate: [0.7, 0.7, 0.7], service_rate: [1, 0.7, 0.4]}
+  - {label: table 4 example 3, holding_cost: [1, 1, 1], capacity: [5, 5, 5], arrival_rate: [1.1, 0.7, 0.3], service_rate: [1, 0.7, 0.4]}
+  - {label: table 4 example 4, holding_cost: [1, 1, 1], capacity: [5, 5, 5], arrival_rate: [0.3, 0.7, 1.1], service_rate: [1, 0.7, 0.4]}
+  - {label: table 4 example 5, holding_cost: [2, 1.5, 1], capacity: [5, 5, 5], arrival_rate: [0.7, 0.7, 0.7], service_rate: [1, 0.7, 0.4]}
+  - {label: table 4 example 6, holding_cost: [2, 1.5, 1], capacity: [5, 5, 5], arrival_rate: [1.1, 0.7, 0.3], service_rate: [1, 0.7, 0.4]}
+  - {label: table 4 example 7, holding_cost: [3, 2, 1], capacity: [5, 5, 5], arrival_rate: [0.7, 0.7, 0.7], service_rate: [0.7, 0.7, 0.7]}
+  - {label: table 4 example 8, holding_cost: [3, 2, 1], capacity: [5, 5, 5], arrival_rate: [0.3, 0.7, 1.3], service_rate: [0.7, 0.7, 0.7]}
+  - {label: table 4 example 9, holding_cost: [3, 2, 1], capacity: [5, 5, 5], arrival_rate: [0.3, 0.7, 1.3], service_rate: [0.4, 0.6, 1]}
+  - {label: table 4 example 10, holding_cost: [3, 2, 1], capacity: [7, 5, 3], arrival_rate: [1, 0.7, 0.4], service_rate: [0.7, 0.7, 0.7]}
+  - {label: table 4 example 11, holding_cost: [3, 2, 1], capacity: [5, 5, 3], arrival_rate: [0.3, 0.7, 1.1], service_rate: [0.7, 0.7, 0.7]}
+  - {label: table 4 example 12, holding_cost: [3, 2, 1], capacity: [3, 5, 7], arrival_rate: [0.3, 0.7, 1.3], service_rate: [0.7, 0.5, 0.7]}
+  - {label: table 4 example 13, holding_cost: [3, 2, 1], capacity: [3, 5, 7], arrival_rate: [1, 0.8, 0.6], service_rate: [1, 0.7, 0.7]}
+  - {label: table 4 example 14, holding_cost: [1.2, 1.1, 1], capacity: [5, 5, 5], arrival_rate: [0.7, 0.7, 0.7], service_rate: [0.7, 0.7, 0.7]}
+  - {label: table 4 example 15, holding_cost: [1.2, 1.1, 1], capacity: [5, 5, 5], arrival_rate: [1.1, 0.7, 0.3], service_rate: [1, 0.7, 0.4]}
+  - {label: table 4 example 16, holding_cost: [1, 1.5, 2], capacity: [5, 5, 5], arrival_rate: [0.7, 0.7, 0.7], service_rate: [1.2, 0.7, 0.4]}
+  - {label: table 4 example 17, holding_cost: [1, 1.5, 2], capacity: [5, 5, 5], arrival_rate: [0.3, 0.7, 1.3], service_rate: [1.5, 1, 0.5]}
+  - {label: table 4 example 18, holding_cost: [1, 2, 3], capacity: [7, 5, 3], arrival_rate: [0.4, 0.7, 0.4], service_rate: [1, 0.7, 0.4]}
+  - {label: table 4 example 19, holding_cost: [1, 1.5, 2], capacity: [4, 5, 6], arrival_rate: [0.7, 0.7, 0.7], service_rate: [2, 1, 0.5]}
+  - {label: table 4 example 20, holding_cost: [1, 1.2, 1.4], capacity: [7, 5, 3], arrival_rate: [1.5, 1, 0.5], service_rate: [1, 1, 1]}
+  - {label: table 4 example 21, holding_cost: [1, 1.5, 1], capacity: [7, 5, 3], arrival_rate: [0.7, 0.7, 0.7], service_rate: [1, 0.7, 1]}
+  - {label: table 4 example 22, holding_cost: [1, 2, 1], capacity: [7, 5, 3], arrival_rate: [0.5, 0.6, 0.5], service_rate: [1.2, 0.8, 0.6]}
+  - {label: table 4 example 23, holding_cost: [1.2, 1, 1.2], capacity: [5, 7, 5], arrival_rate: [0.5, 0.8, 0.5], service_rate: [1.3, 0.8, 0.6]}
+  - {label: table 4 example 24, holding_cost: [1, 2, 2], capacity: [6, 4, 4], arrival_rate: [0.3, 0.5, 0.7], service_rate: [1, 0.5, 0.5]}
+  - {label: table 4 example 25, holding_cost: [2, 1.5, 1], capacity: [5, 5, 5], arrival_rate: [0.6, 0.5, 0.4], service_rate: [0.8, 0.7, 0.6]}
+  - {label: table 4 example 26, holding_cost: [2, 1.5, 1], capacity: [5, 5, 5], arrival_rate: [0.4, 0.5, 0.6], service_rate: [1, 1, 1]}
+  - {label: table 4 example 27, holding_cost: [5, 2, 1], capacity: [5, 6, 2], arrival_rate: [0.7, 0.7, 0.7], service_rate: [0.8, 0.8, 0.8]}
+  - {label: table 4 example 28, holding_cost: [10, 5, 1], capacity: [7, 5, 3], arrival_rate: [0.5, 0.7, 0.9], service_rate: [1.2, 1, 0.8]}
+  - {label: table 4 example 29, holding_cost: [10, 1, 1], capacity: [7, 3, 3], arrival_rate: [0.6, 1, 1], service_rate: [2, 1, 1]}
+  - {label: table 4 example 30, holding_cost: [1, 1, 1], capacity: [4, 5, 6], arrival_rate: [0.5, 0.8, 0.9], service_rate: [1.2, 0.9, 0.6]}
+  - {label: table 4 example 31, holding_cost: [1.2, 1.1, 1], capacity: [5, 5, 5], arrival_rate: [0.6, 0.5, 0.4], service_rate: [1, 0.9, 0.8]}
+  - {label: table 4 example 32, holding_cost: [3, 2, 1], capacity: [5, 5, 4], arrival_rate: [0.5, 0.7, 0.6], service_rate: [1.1, 1.2, 1.1]}
+  - {label: table 4 example 33, holding_cost: [1, 1.2, 1], capacity: [5, 5, 5], arrival_rate: [0.6, 0.4, 0.6], service_rate: [1, 0.7, 0.7]}
+  - {label: table 4 example 34, holding_cost: [1.5, 1, 1.2], capacity: [5, 6, 4], arrival_rate: [1, 0.6, 0.8], service_rate: [0.7, 0.8, 0.7]}
+  - {label: table 4 example 35, holding_cost: [1, 1.4, 1.2], capacity: [6, 4, 5], arrival_rate: [0.7, 0.7, 0.7], service_rate: [1.4, 1.2, 1]}
+  - {label: table 4 example 36, holding_cost: [2, 1.5, 1], capacity: [7, 2, 3], arrival_rate: [0.5, 0.6, 0.5], service_rate: [0.8, 1, 0.8]}
+  - {label: table 4 example 37, holding_cost: [1, 1, 1], capacity: [6, 5, 4], arrival_rate: [0.2, 0.6, 1], service_rate: [1.5, 1, 0.5]}
