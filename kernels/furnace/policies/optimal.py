@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kernels.compiled import hot
+from kernels.errors import InputError
 from kernels.furnace.policies.h import decide as decide_by_h
 from kernels.furnace.policies.h import minimum_batches
 from kernels.furnace.policy import Policy
@@ -54,12 +55,24 @@ def _model(system: System) -> "MdpParameters":
     return MdpParameters(**shared, tolerance=1e-4)
 
 
-@lru_cache(maxsize=64)
-def _table(model: "MdpParameters") -> Table:
-    """Points that differ only in how they are simulated share one solve."""
-    from kernels.furnace_mdp import solve
+def _prepare(system: System) -> Table:
+    if (table := _table(_model(system))) is None:
+        raise InputError(
+            "the optimal policy did not converge within the limits of furnace_mdp; "
+            "run that kernel on this system to see why"
+        )
+    return table
 
-    solution = solve(model)
+
+@lru_cache(maxsize=64)
+def _table(model: "MdpParameters") -> Table | None:
+    """Points that differ only in how they are simulated share one solve, even one that fails."""
+    from kernels.furnace_mdp import NotConvergedError, solve
+
+    try:
+        solution = solve(model)
+    except NotConvergedError:
+        return None
     actions = solution.trusted_actions
     return Table(
         actions.flatten(),
@@ -74,8 +87,8 @@ def _objection(system: System) -> str | None:
     from kernels.furnace_mdp.parameters import MEMORY_LIMIT_GB, SERVICES, TRUNCATION_TOLERANCE
     from kernels.furnace_mdp.sizing import GIGABYTE, first_caps, grown, memory_bytes, size_in_words
 
-    is_drawn = getattr(system, "arrival_log", None) is None
-    if not is_drawn or system.arrivals != "poisson" or getattr(system, "correlation", 0):
+    beyond_the_model = any(getattr(system, name, None) for name in ("arrival_log", "correlation"))
+    if beyond_the_model or system.arrivals != "poisson":
         return "it is known only for independent poisson arrivals"
     if system.service not in SERVICES:
         return f"it is known only for {' or '.join(SERVICES)} service"
@@ -91,6 +104,4 @@ def _objection(system: System) -> str | None:
     return None
 
 
-POLICY = Policy(
-    "optimal", decide, prepare=lambda system: _table(_model(system)), objection=_objection
-)
+POLICY = Policy("optimal", decide, prepare=_prepare, objection=_objection)

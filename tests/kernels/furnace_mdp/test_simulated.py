@@ -51,6 +51,20 @@ def test_a_point_is_solved_once(monkeypatch):
     assert len(solved) == 1
 
 
+def test_a_solve_that_fails_gives_no_number_and_is_not_repeated(monkeypatch):
+    tried = []
+
+    def cut_short(model):
+        tried.append(model)
+        return solve(model, max_iterations=2)
+
+    monkeypatch.setattr(furnace_mdp, "solve", cut_short)
+    for seed in range(2):
+        with pytest.raises(ValueError, match="did not converge"):
+            run(seed, **TWO, traffic_intensity=0.123, policy="optimal")
+    assert len(tried) == 1
+
+
 @pytest.mark.parametrize(
     ("values", "cause"),
     [
