@@ -27,7 +27,7 @@ _EVEN_SHARE_JOBS = 200
 def take_turns(best: Incumbent, budget: Budget) -> None:
     instance = best.instance
     packing = Packing(instance, key=lambda job: (-instance.weight[job], instance.due[job]))
-    share = min(max((len(instance.jobs) / _EVEN_SHARE_JOBS) ** 2, 0.1), 4)
+    share = min(max((len(instance.jobs) / _EVEN_SHARE_JOBS) ** 2, 0.3), 4)
     annealing = _anneal(best, packing, int(share * _TURN))
 
     def going() -> bool:
