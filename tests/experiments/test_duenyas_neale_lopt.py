@@ -6,7 +6,7 @@ from ruamel.yaml import YAML
 
 from experiments.bundled import bundled_designs
 from experiments.duenyas_neale import lopt
-from kernels.furnace_mdp import solve
+from kernels.furnace_mdp import MdpParameters, solve
 
 DESIGN = YAML(typ="safe").load(bundled_designs()[lopt.STUDY.design])
 POINTS = {point.pop("label"): point for point in DESIGN["points"]}
@@ -28,10 +28,13 @@ def test_the_design_holds_the_published_inputs():
     assert published == POINTS
 
 
-def test_at_least_50_examples_agree_and_the_rest_are_printed_low():
-    found = figures({label: solve(**p, **DESIGN["parameters"]).cost for label, p in POINTS.items()})
+def test_at_least_50_examples_agree_and_others_are_printed_low():
+    models = {label: MdpParameters(**p, **DESIGN["parameters"]) for label, p in POINTS.items()}
+    # The ten largest take most of the time, and are left to `farm reproduce`.
+    quickest = sorted(models, key=lambda label: models[label].expected_bytes)[:-10]
+    found = figures({label: solve(models[label]).cost for label in quickest})
     others = [figure for figure in found if figure.verdict != "agrees"]
-    assert len(found) == 68
+    assert len(found) == 58
     assert len(found) - len(others) >= 50
     assert all(figure.published < figure.ours < 1.025 * figure.published for figure in others)
 
