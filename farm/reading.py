@@ -2,11 +2,13 @@
 
 import pandas as pd
 import pyarrow as pa
-from numpy import argsort, concatenate, count_nonzero
+from numpy import count_nonzero, lexsort
 
+from farm.columns import is_list
 from farm.results import FAILED, MISSING, OK, Results, analyse
 from farm.study import LakeLocation, latest_run, open_lake
 from storage.lake import Lake
+from storage.locks import is_alive
 from storage.parts import read_steadily
 
 _STATUS_COLUMNS = [
@@ -44,22 +46,20 @@ def rows_of(results: Results, state: int | None = None) -> pd.DataFrame:
     found = list(results.tables(state))
     if not found:
         return pd.DataFrame(columns=["label", "point", "replication", "status", "error"])
-    order = argsort(concatenate([slots for slots, _ in found]))
-    table = pa.concat_tables([table for _, table in found], promote_options="permissive")
-    frame: pd.DataFrame = table.take(order).to_pandas()
-    points = {point.id: point for point in study.points}
-    at = [points[point] for point in frame["point"]]
+    frame: pd.DataFrame = pa.concat_tables(found, promote_options="permissive").to_pandas()
+    order = {point.id: index for index, point in enumerate(study.points)}
+    frame = frame.iloc[lexsort((frame["replication"], frame["point"].map(order)))]
+    frame = frame.reset_index(drop=True)
+    at = [study.points[order[point]] for point in frame["point"]]
     # As tuples, lists can be grouped by.
     for name, kind in study.parameter_types.items():
-        if kind.startswith("list"):
+        if is_list(kind):
             frame[name] = pd.Series([point.values[name] for point in at], dtype=object)
     frame.insert(0, "label", [point.label for point in at])
     return frame
 
 
 def _status(lake: Lake, name: str) -> list[object]:
-    from storage.locks import is_alive
-
     study, run = latest_run(lake, name)
     states = read_steadily(lambda: Results(lake, study)).states
     ok, failed, missing = (int(count_nonzero(states == state)) for state in (OK, FAILED, MISSING))

@@ -9,7 +9,8 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -45,11 +46,16 @@ class Series:
 
 @dataclass(frozen=True)
 class _Group:
-    """A row group, and the slot of each of its rows. Rows that do not count get the spare slot."""
+    """A row group, and where its rows belong. Those that the study does not ask for are left."""
 
     part: Part
     index: int
-    slots: NDArray[np.int32]
+    #: Consecutive rows, and the consecutive slots that are theirs.
+    stretches: list[tuple[slice, slice]]
+
+    def place(self, by_row: NDArray[Any], by_slot: NDArray[Any]) -> None:
+        for rows, slots in self.stretches:
+            by_slot[slots] = by_row[rows]
 
 
 class Results:
@@ -61,63 +67,49 @@ class Results:
         self.wanted = np.array([point.replications for point in study.points])
         #: Point i has the slots from `starts[i]` up to `starts[i + 1]`.
         self.starts = np.concatenate([[0], np.cumsum(self.wanted)])
-        self._spare = int(self.starts[-1])
+        self.states = np.full(self.starts[-1], MISSING, np.int8)
         self._index = {point.id: index for index, point in enumerate(study.points)}
-        self._states = np.zeros(self._spare + 1, np.int8)
         places = [(part, index) for part in self.parts for index in range(part.row_groups)]
         self._groups = _in_threads(lambda place: self._locate(*place), places)
-        self.states = self._states[:-1]
 
     def count(self, state: int) -> NDArray[np.int64]:
         """For each point, how many of its replications are in `state`."""
         return self.per_point(self.states == state)
 
     def per_point(self, marked: NDArray[np.bool_]) -> NDArray[np.int64]:
-        return np.array([np.count_nonzero(self.of_point(marked, i)) for i in self._index.values()])
+        spans = pairwise(self.starts.tolist())
+        return np.array([np.count_nonzero(marked[start:end]) for start, end in spans])
 
     def of_point(self, array: NDArray[Any], point: int) -> NDArray[Any]:
         return array[self.starts[point] : self.starts[point + 1]]
 
     def values(self, series: Series | str) -> Floats:
         """By slot; NaN where a replication failed, is missing or gave no value."""
-        column = series if isinstance(series, str) else series.metric.name
-        positions = None if isinstance(series, str) else series.positions
-        values = np.full(self._spare + 1, np.nan)
+        if isinstance(series, str) or series.positions is None:
+            name = series if isinstance(series, str) else series.name
+            return self._column(name, lambda cells: cells.cast(pa.float64(), safe=False).to_numpy())
+        values = np.full(len(self.states), np.nan)
+        for position in set(series.positions) - {-1}:
+            there = np.repeat(np.array(series.positions) == position, self.wanted)
+            values[there] = self._column(series.metric.name, partial(_item, position))[there]
+        return values
 
-        def fill(group: _Group) -> None:
-            if column in group.part.schema.names:
-                cells = self.files.row_group(group.part, group.index, [column])[column]
-                if positions is None:
-                    values[group.slots] = cells.cast(pa.float64(), safe=False).to_numpy()
-                else:
-                    points = np.searchsorted(self.starts, group.slots, side="right") - 1
-                    values[group.slots] = _items(cells, np.array([*positions, -1])[points])
-
-        _in_threads(fill, self._groups)
-        return values[:-1]
-
-    def tables(self, state: int | None = None) -> Iterator[tuple[NDArray[np.int32], pa.Table]]:
-        """The rows that count, or those of them in `state`, with their slots."""
-        for group in self._groups:
-            keep = group.slots < self._spare
-            if state is not None:
-                keep &= self._states[group.slots] == state
-            if keep.any():
-                yield group.slots[keep], self.files.row_group(group.part, group.index).filter(keep)
+    def tables(self, state: int | None = None) -> Iterator[pa.Table]:
+        """The rows that count, or those of them in `state`."""
+        for group in self._groups_with(state):
+            rows = self.files.row_group(group.part, group.index)
+            states = self.states_of(rows)
+            yield rows.filter(states != MISSING if state is None else states == state)
 
     def parts_with(self, state: int) -> list[Part]:
-        holding = {g.part.name for g in self._groups if (self._states[g.slots] == state).any()}
-        return [part for part in self.parts if part.name in holding]
+        return list({group.part.name: group.part for group in self._groups_with(state)}.values())
 
-    def slots_of(self, rows: pa.Table) -> NDArray[np.int32]:
-        """The slot of each row; one past the last for a row that the study does not ask for."""
-        ids = rows["point"].combine_chunks().dictionary_encode()
-        points = np.array([self._index.get(id, -1) for id in ids.dictionary.to_pylist()], int)
-        codes, replications = ids.indices.to_numpy(), rows["replication"].to_numpy()
-        slots = self.starts[points].take(codes) + replications
-        unwanted = replications >= np.where(points < 0, 0, self.wanted[points]).take(codes)
-        slots[unwanted] = self._spare
-        return slots.astype(np.int32)
+    def states_of(self, rows: pa.Table) -> NDArray[np.int8]:
+        """By row; MISSING for a row that the study does not ask for."""
+        states = np.full(len(rows), MISSING, np.int8)
+        for at, slots in self._stretches(rows):
+            states[at] = self.states[slots]
+        return states
 
     @cached_property
     def series(self) -> dict[str, Series]:
@@ -160,24 +152,51 @@ class Results:
     def _locate(self, part: Part, index: int) -> _Group:
         columns = ["point", "replication", "status"]
         rows = self.files.row_group(part, index, columns, categories=["point", "status"])
-        slots = self.slots_of(rows)
+        group = _Group(part, index, self._stretches(rows))
         status = rows["status"].combine_chunks()
-        states = np.array(
-            [OK if s == "ok" else FAILED for s in status.dictionary.to_pylist()], np.int8
-        )
-        self._states[slots] = states[0] if len(states) == 1 else states[status.indices.to_numpy()]
-        self._states[-1] = MISSING
-        return _Group(part, index, slots)
+        names = status.dictionary.to_pylist()
+        states = np.full(len(rows), OK, np.int8)
+        if "failed" in names:
+            states[status.indices.to_numpy() == names.index("failed")] = FAILED
+        group.place(states, self.states)
+        return group
+
+    def _stretches(self, rows: pa.Table) -> list[tuple[slice, slice]]:
+        ids = rows["point"].combine_chunks().dictionary_encode()
+        points = [self._index.get(id) for id in ids.dictionary.to_pylist()]
+        codes, numbers = ids.indices.to_numpy(), rows["replication"].to_numpy()
+        breaks = np.flatnonzero((codes[1:] != codes[:-1]) | (np.diff(numbers) != 1)) + 1
+        stretches = []
+        for row, end in pairwise([0, *breaks.tolist(), len(rows)] if len(rows) else []):
+            if (point := points[codes[row]]) is not None:
+                slot = int(self.starts[point] + numbers[row])
+                if (size := min(end - row, int(self.starts[point + 1]) - slot)) > 0:
+                    stretches.append((slice(row, row + size), slice(slot, slot + size)))
+        return stretches
+
+    def _groups_with(self, state: int | None) -> Iterator[_Group]:
+        for group in self._groups:
+            if any(state is None or state in self.states[slots] for _, slots in group.stretches):
+                yield group
+
+    def _column(self, name: str, read: Callable[[pa.ChunkedArray], Floats]) -> Floats:
+        # Only slots that no row will fill need a NaN first.
+        is_whole = self.states.all() and all(name in part.schema.names for part in self.parts)
+        values = np.empty(len(self.states)) if is_whole else np.full(len(self.states), np.nan)
+
+        def fill(group: _Group) -> None:
+            if group.stretches and name in group.part.schema.names:
+                cells = self.files.row_group(group.part, group.index, [name])[name]
+                group.place(read(cells), values)
+
+        _in_threads(fill, self._groups)
+        return values
 
     def _series_of(self, metric: Metric) -> list[Series]:
         if metric.kind != "list":
             return [Series(metric.name, metric)]
-        lengths = np.zeros(self._spare + 1, np.int16)
-        for group in self._groups:
-            if metric.name in group.part.schema.names:
-                cells = self.files.row_group(group.part, group.index, [metric.name])[metric.name]
-                lengths[group.slots] = cells.combine_chunks().value_lengths().fill_null(0)
-        longest = np.maximum.reduceat(lengths[:-1], self.starts[:-1])
+        lengths = np.nan_to_num(self._column(metric.name, _lengths), copy=False)
+        longest = np.maximum.reduceat(lengths, self.starts[:-1]).astype(int)
         items = [
             [str(name) for name in point.values.get(metric.item_names or "") or range(1, n + 1)]
             for point, n in zip(self.study.points, longest, strict=True)
@@ -211,12 +230,15 @@ def analyse(
     return read_steadily(attempt)
 
 
-def _items(cells: pa.ChunkedArray, positions: NDArray[np.int64]) -> Floats:
+def _lengths(cells: pa.ChunkedArray) -> Floats:
+    return cells.combine_chunks().value_lengths().to_numpy(zero_copy_only=False)
+
+
+def _item(position: int, cells: pa.ChunkedArray) -> Floats:
     lists = cells.combine_chunks()
     offsets = lists.offsets.to_numpy()
     flat = np.append(lists.values.to_numpy(zero_copy_only=False), np.nan)
-    present = (positions >= 0) & (positions < np.diff(offsets))
-    return flat[np.where(present, offsets[:-1] + positions, -1)]
+    return flat[np.where(position < np.diff(offsets), offsets[:-1] + position, -1)]
 
 
 def _in_threads(work: Callable[[Any], T], items: Sequence[Any]) -> list[T]:

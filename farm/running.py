@@ -154,11 +154,8 @@ class _Run:
 
     def _forget_failures(self, results: Results) -> None:
         """Drop the failed rows that are about to be retried: a replication has one row at most."""
-        states = np.append(results.states, OK)
         for part in results.parts_with(FAILED):
-            merge(
-                self._files, [part], keep=lambda t: t.filter(states[results.slots_of(t)] != FAILED)
-            )
+            merge(self._files, [part], keep=lambda t: t.filter(results.states_of(t) != FAILED))
 
     def _compute(self, engine: Engine, spans: list[Span], has_succeeded: bool) -> None:
         builder = RowBuilder(self._study)

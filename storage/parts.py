@@ -22,6 +22,8 @@ ROWS_A_GROUP = 2**18
 
 _METADATA_KEY = b"batchfarm"
 _MERGED = "merged-"
+# Other columns try a dictionary first. Consecutive numbers read ten times faster as differences.
+_ENCODINGS = {"replication": "DELTA_BINARY_PACKED", "seconds": "PLAIN"}
 _READ_ATTEMPTS = 20
 
 T = TypeVar("T")
@@ -82,7 +84,12 @@ class StudyFiles:
         categories: Sequence[str] = (),
     ) -> pa.Table:
         """The columns in `categories` come dictionary-encoded."""
-        with self._opened(part.name, metadata=part.footer, read_dictionary=categories) as file:
+        with self._opened(
+            part.name,
+            metadata=part.footer,
+            pre_buffer=not self.store.is_local,
+            read_dictionary=categories,
+        ) as file:
             return file.read_row_group(index, columns, use_threads=False).replace_schema_metadata()
 
     def batches(self, part: Part) -> Iterator[pa.Table]:
@@ -104,7 +111,8 @@ class StudyFiles:
             with pq.ParquetWriter(
                 stream,
                 schema.with_metadata({_METADATA_KEY: json.dumps(about)}),
-                use_dictionary=[field.name for field in schema if field.name != "seconds"],
+                use_dictionary=[name for name in schema.names if name not in _ENCODINGS],
+                column_encoding={k: v for k, v in _ENCODINGS.items() if k in schema.names},
                 dictionary_pagesize_limit=2**16,
                 write_page_checksum=True,
             ) as writer:

@@ -13,7 +13,7 @@ from pydantic import (
 )
 
 MAX_POINTS = 100_000
-#: Of all points together. A summary holds 13 bytes for each.
+#: Of all points together. A summary holds about 10 bytes for each.
 MAX_REPLICATIONS = 100_000_000
 DEFAULT_REPLICATIONS = 10
 

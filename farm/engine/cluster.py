@@ -11,7 +11,7 @@ from farm.engine import messages
 from farm.engine.tasks import check_node, last_line, library_versions
 
 REACH_SECONDS = 5.0
-CONNECT_SECONDS = 30.0
+CONNECT_SECONDS = 20.0
 CHECK_SECONDS = 120.0
 #: More than any autoscaler needs to hear, and few enough for it to count quickly.
 MAX_REQUESTED_CORES = 10_000

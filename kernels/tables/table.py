@@ -209,7 +209,8 @@ class Table:
         last = [column[-1] for column in self._cells.values()] if len(self) > 1 else []
         if any(_TOTAL.fullmatch(str(cell)) for cell in last):
             warnings.warn(f"{self.place(-1)}: left out, as a row of totals", stacklevel=2)
-            for column in (self.row_numbers, *self._cells.values()):
+            self.row_numbers.pop()
+            for column in self._cells.values():
                 column.pop()
 
     def _note_counted_dates(self, column: str, times: list[float]) -> None:
