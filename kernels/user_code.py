@@ -36,10 +36,6 @@ class UserFunction(Attachment):
     function: str
     sources: dict[str, Source]
 
-    @staticmethod
-    def is_named_by(text: str) -> bool:
-        return _REFERENCE.fullmatch(text.strip()) is not None
-
     @classmethod
     def read(cls, text: str, folder: Path = Path()) -> Self:
         match = _REFERENCE.fullmatch(text.strip())
@@ -60,14 +56,18 @@ class UserFunction(Attachment):
         try:
             module = import_module(self.module)
         except (Exception, SystemExit) as error:
-            own = {source.path for source in self.sources.values()}
-            frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in own]
-            place = f"{frames[-1].filename}, line {frames[-1].lineno}" if frames else path
-            raise InputError(f"{place}: {type(error).__name__}: {error}") from error
+            raise self.blamed_for(error) from error
         if not hasattr(module, self.function):
             defined = [name for name, value in vars(module).items() if callable(value)]
             raise InputError(f"{path}: {unknown('function', self.function, defined)}")
         return getattr(module, self.function)
+
+    def blamed_for(self, error: BaseException) -> InputError:
+        """`error` as a message that gives the user's file and line."""
+        own = {source.path for source in self.sources.values()}
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in own]
+        place = f"{frames[-1].filename}, line {frames[-1].lineno}" if frames else self
+        return InputError(f"{place}: {type(error).__name__}: {error}")
 
 
 def module_sources(module: ModuleType) -> dict[str, Source]:

@@ -6,8 +6,10 @@ import signal
 import sys
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from types import FrameType
 from typing import Any, Self
 
 from farm.engine.work import Job
@@ -27,6 +29,7 @@ class Limits:
         self._bytes = job.memory_limit if expendable and sys.platform == "linux" else None
         self._expendable = expendable
         self._watchdog_set = 0.0
+        self._modules = 0
         self._undo = ExitStack()
 
     def __enter__(self) -> Self:
@@ -70,6 +73,7 @@ class Limits:
                 self._arm(left)
 
     def _arm(self, seconds: float) -> None:
+        self._modules = len(sys.modules)
         signal.setitimer(signal.ITIMER_REAL, seconds)
         # The watchdog needs no GIL, but it is a new thread each time: too dear for every call.
         if self._expendable and time.monotonic() - self._watchdog_set > GRACE_SECONDS / 4:
@@ -78,5 +82,20 @@ class Limits:
                 (self._seconds or 0) + GRACE_SECONDS, exit=True, file=2
             )
 
-    def _on_alarm(self, *_: object) -> None:
+    def _on_alarm(self, _signal: int, frame: FrameType | None) -> None:
+        # A worker's first replication imports libraries. That is not its own time, and an import
+        # that is cut short would spoil the process.
+        if len(sys.modules) > self._modules or _is_importing(frame):
+            self._arm(self._seconds or 0)
+            return
         raise TimeLimitExceeded(f"the replication ran past its time limit of {self._seconds:g} s")
+
+
+def _is_importing(frame: FrameType | None) -> bool:
+    """Whether the replication, which starts at `Limits.call`, is inside an import."""
+    for caller, _ in traceback.walk_stack(frame):
+        if caller.f_code is Limits.call.__code__:
+            break
+        if caller.f_code.co_filename.startswith("<frozen importlib"):
+            return True
+    return False

@@ -5,7 +5,6 @@ import hashlib
 import inspect
 import pickle
 import re
-import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -69,10 +68,7 @@ class OwnRule:
         try:
             return self._function(view)
         except Exception as error:
-            own = {source.path for source in self.source.sources.values()}
-            frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in own]
-            place = f"{frames[-1].filename}, line {frames[-1].lineno}" if frames else self.source
-            raise InputError(f"{place}: {type(error).__name__}: {error}") from error
+            raise self.source.blamed_for(error) from error
 
     def run(self, compiled: Callable[[], T], in_python: Callable[[], T]) -> T:
         """Run a replication compiled, or else from its start again in Python.
