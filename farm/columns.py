@@ -67,7 +67,8 @@ def stored(value: Any, column_type: str) -> Any:
         value = value.value
     if column_type == "float":
         return float(value) + 0.0  # the sum turns -0.0 into 0.0
-    if column_type == "text":
+    # A word among numbers, as in `int | str`, reads better without JSON's quotes.
+    if column_type == "text" or isinstance(value, str):
         return str(value)
     if column_type == "json":
         return json.dumps(_whole_as_int(to_jsonable_python(value)), sort_keys=True)

@@ -6,7 +6,7 @@ from numpy import count_nonzero, lexsort
 
 from farm.columns import is_list
 from farm.results import FAILED, MISSING, OK, Results, analyse
-from farm.study import LakeLocation, latest_run, open_lake
+from farm.study import LakeLocation, Study, latest_run, open_lake
 from storage.lake import Lake
 from storage.locks import is_alive
 from storage.parts import read_steadily
@@ -24,7 +24,7 @@ def status(study: str | None = None, *, lake: LakeLocation = None) -> pd.DataFra
     return pd.DataFrame([_status(opened, name) for name in names], columns=_STATUS_COLUMNS)
 
 
-def rows(study: str, *, lake: LakeLocation = None) -> pd.DataFrame:
+def rows(study: str | Study, *, lake: LakeLocation = None) -> pd.DataFrame:
     """The replications that a study's latest design asks for, by point and number."""
     return analyse(study, lake, rows_of)
 

@@ -117,7 +117,7 @@ class Results:
         study = self.study
         metrics = {metric.name: metric for metric in study.metrics}
         taken = {*RESERVED, *study.parameter_types, *(flag.name for flag in study.flags)}
-        for name in (name for part in self.parts for name in part.schema.names):
+        for name in (name for part in self.parts for name in part.own_columns):
             if name not in taken:
                 metrics.setdefault(name, Metric(name))
         found = (s for m in metrics.values() for s in self._series_of(m))
@@ -129,6 +129,11 @@ class Results:
         if name is not None and name not in self.series:
             raise InputError(f"{self.study.name}: {unknown('metric', name, self.series)}")
         return self.series[name or next(iter(self.series))]
+
+    def find_all_series(self, name: str) -> list[Series]:
+        """A list metric's own name stands for all its items."""
+        items = [series for series in self.series.values() if series.metric.name == name]
+        return items or [self.find_series(name)]
 
     def rows_left_out(self) -> list[str]:
         """Sentences about the study's other rows, which are kept but never pooled with these."""
@@ -144,8 +149,8 @@ class Results:
         ]
         if extra := sum(part.rows for part in self.parts) - np.count_nonzero(self.states):
             notes.append(
-                f"{extra:,} rows of points or replications that the latest design does not ask "
-                "for are kept, but not used; `farm summary --all` includes them"
+                f"{extra:,} rows of other points or replications than the design's, or from "
+                "earlier versions of its files, are kept, but not used; see `farm summary --all`"
             )
         return notes
 
@@ -212,11 +217,14 @@ class Results:
 
 
 def analyse(
-    study: str, lake: LakeLocation, analysis: Callable[[Results], T], all_points: bool = False
+    study: str | Study,
+    lake: LakeLocation,
+    analysis: Callable[[Results], T],
+    all_points: bool = False,
 ) -> T:
     """Apply `analysis` to a study's results, which a run may be writing meanwhile."""
     opened = open_lake(lake)
-    described, _ = latest_run(opened, study)
+    described = study if isinstance(study, Study) else latest_run(opened, study)[0]
     if all_points:
         described = with_earlier_points(opened, described)
 
@@ -224,7 +232,7 @@ def analyse(
         results = Results(opened, described)
         outcome = analysis(results)
         for note in results.rows_left_out():
-            warnings.warn(f"{study}: {note}", stacklevel=5)
+            warnings.warn(f"{described.name}: {note}", stacklevel=5)
         return outcome
 
     return read_steadily(attempt)

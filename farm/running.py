@@ -4,7 +4,7 @@ import time
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,7 @@ from farm.design.loading import Design, DesignSource, load_design
 from farm.engine.dispatch import Dispatcher
 from farm.engine.placement import Placement
 from farm.engine.work import Engine, Span
-from farm.errors import Interrupted, LakeError, RunError
+from farm.errors import InputError, Interrupted, LakeError, RunError
 from farm.lake_rows import RowBuilder
 from farm.planning import current_results, missing_spans
 from farm.progress import Progress, duration
@@ -23,7 +23,7 @@ from farm.provenance import RunRecord
 from farm.reading import rows
 from farm.results import FAILED, OK, Results
 from farm.stats.summaries import summary
-from farm.study import LakeLocation, open_lake
+from farm.study import LakeLocation, Study, open_lake
 from storage.compaction import compact, merge
 from storage.lake import Lake
 from storage.locks import StudyLock, locked
@@ -43,12 +43,14 @@ class RunResult:
     reused: int
     failed: int
     seconds: float
+    #: As this run asked for it, whatever later runs of the study ask for.
+    _described: Study = field(repr=False)
 
     def summary(self, **options: Any) -> pd.DataFrame:
-        return summary(self.study, lake=self.lake, **options)
+        return summary(self._described, lake=self.lake, **options)
 
     def rows(self) -> pd.DataFrame:
-        return rows(self.study, lake=self.lake)
+        return rows(self._described, lake=self.lake)
 
 
 def run(
@@ -87,7 +89,7 @@ def run_design(
         failures = f"; {failed:,} failed" if failed else ""
         shown.say(f"{name}: computed {shown.done:,} in {duration(seconds)}{failures}")
     location = opened.store.root if opened.store.is_local else lake
-    return RunResult(name, location, shown.done, total - shown.done, failed, seconds)
+    return RunResult(name, location, shown.done, total - shown.done, failed, seconds, results.study)
 
 
 class _Run:
@@ -112,6 +114,9 @@ class _Run:
             raise Interrupted(f"Interrupted. {self._wind_up()}") from None
         except RunError as error:
             raise RunError(f"{error}\n{self._wind_up()}") from None
+        except InputError:
+            self._wind_up()
+            raise
         compact(self._files)
         self._record.save(self._study, ended=True)
         return results
@@ -166,6 +171,8 @@ class _Run:
                 if outcome.done:
                     writer.add(builder.rows(outcome))
                 self._progress.advance(outcome, engine.cores)
+                if outcome.printed:
+                    self._progress.say(outcome.printed.rstrip("\n"))
                 if outcome.must_compile:
                     self._progress.say(f"Compiling {self._study.kernel}; later runs will not wait.")
                 for notice in outcome.notices:

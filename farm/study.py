@@ -58,6 +58,8 @@ class Study:
     #: Those of them that the points' labels stand for.
     labelled: tuple[str, ...]
     points: tuple[Point, ...]
+    #: The digest of each data file and rule that the points name.
+    files: dict[str, str]
     #: The text of the design.
     design: str
     #: Points that reached the most replications that `precision` allows without meeting it.
@@ -113,16 +115,27 @@ def latest_run(lake: Lake, name: str) -> tuple[Study, dict[str, Any]]:
 
 
 def with_earlier_points(lake: Lake, study: Study) -> Study:
-    """`study`, widened to every point and replication that any run of its lineage asked for."""
+    """`study`, widened to every point and replication that any run of its lineage asked for.
+
+    Points with an earlier version of one of its files stay out.
+    """
     points: dict[str, Point] = {}
     for number in range(1, lake.run_count(study.name) + 1):
         earlier, _ = _run(lake, study.name, number)
         if (earlier.kernel, earlier.lineage) == (study.kernel, study.lineage):
-            for point in earlier.points:
+            edited = {
+                f for f, digest in earlier.files.items() if study.files.get(f, digest) != digest
+            }
+            for point in (point for point in earlier.points if not _names_any(point, edited)):
                 most = max(point.replications, points.get(point.id, point).replications)
                 points[point.id] = point._replace(replications=most)
     factors = tuple(dict.fromkeys([*study.factors, *study.parameter_types]))
     return replace(study, points=tuple(points.values()), factors=factors, labelled=())
+
+
+def _names_any(point: Point, files: set[str]) -> bool:
+    values = (v if isinstance(v, tuple) else (v,) for v in point.values.values())
+    return any(not files.isdisjoint(items) for items in values)
 
 
 def _run(lake: Lake, name: str, number: int) -> tuple[Study, dict[str, Any]]:

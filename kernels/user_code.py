@@ -5,12 +5,13 @@ import hashlib
 import linecache
 import re
 import sys
+import sysconfig
 import traceback
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import decode_source, resolve_name
 from pathlib import Path
 from types import ModuleType
@@ -43,10 +44,16 @@ class UserFunction(Attachment):
             raise InputError(f"{text!r} should look like file.py:function")
         path = (folder / Path(match[1]).expanduser()).resolve()
         value = cls(f"{match[1]}:{match[2]}")
+        value.function, source = match[2], _read_source(path)
         # The prefix lets a file be called queue.py without hiding the module of that name.
-        value.module, value.function = "user_" + re.sub(r"\W", "_", path.stem), match[2]
-        value.sources = _sources_beside(path.parent, {value.module: _read_source(path)})
-        value.digest = digest_of(value.function, value.sources)
+        value.module, folder = "user_" + re.sub(r"\W", "_", path.stem), path.parent
+        if re.search(r"^\s*from \.", source.text, re.MULTILINE):  # it needs its package around it
+            folder = next(f for f in path.parents[1:] if not (f / "__init__.py").exists())
+            value.module = ".".join(path.relative_to(folder).with_suffix("").parts)
+        for _ in range(2):  # importing it may add to sys.path, and so reveal more of its files
+            value.sources = _reachable(folder, value.module, {value.module: source})
+            value.digest = digest_of(value.function, value.sources)
+            value.load()
         return value
 
     def load(self) -> Any:
@@ -71,35 +78,59 @@ class UserFunction(Attachment):
 
 
 def module_sources(module: ModuleType) -> dict[str, Source]:
-    """The source of an imported module, and of those beside it that it imports."""
+    """The source of an imported module, and of the user's others that it imports."""
     path = Path(str(module.__file__))
     source = _read_source(path)
     folder = path.parents[module.__name__.count(".") + source.is_package]
-    entry = Source("", f"import {module.__name__}", is_package=False)
-    found = _sources_beside(folder, {"": entry})
-    del found[""]
-    return found
+    return _reachable(folder, module.__name__, {})
 
 
-def _sources_beside(folder: Path, roots: dict[str, Source]) -> dict[str, Source]:
-    """`roots` and every module in `folder` that they import, directly or not."""
-    found = dict(roots)
-    waiting = list(roots)
+def is_in_a_library(path: str) -> bool:
+    parts = set(Path(path).parts)
+    in_python = Path(path).is_relative_to(sysconfig.get_path("stdlib"))
+    return in_python or not parts.isdisjoint({"site-packages", "dist-packages"})
+
+
+def _reachable(folder: Path, module: str, known: dict[str, Source]) -> dict[str, Source]:
+    """`module` and all that it imports, directly or not, other than installed packages."""
+    found = {"": Source("", f"import {module}", is_package=False), **known}
+    waiting = list(found)
     while waiting:
         importer = waiting.pop()
         for name in _imported_names(importer, found[importer]):
             parts = name.split(".")
-            if parts[0] in OWN_PACKAGES or parts[0] in sys.stdlib_module_names:
+            if name in found or (root := _root_of(parts[0], folder)) is None:
                 continue
-            if name in found or (source := _find(folder.joinpath(*parts))) is None:
+            if (source := _find(root.joinpath(*parts))) is None:
                 continue
             for depth in range(1, len(parts)):
                 # A plain folder is a package too, but only where a module is found inside it.
-                parent = folder.joinpath(*parts[:depth])
+                parent = root.joinpath(*parts[:depth])
                 found.setdefault(".".join(parts[:depth]), _find(parent) or Source("", "", True))
             found[name] = source
             waiting.append(name)
+    del found[""]
     return found
+
+
+def _root_of(package: str, folder: Path) -> Path | None:
+    """The folder that holds a top-level module of the user's own: `folder`, or one on sys.path."""
+    beside = _find(folder / package)
+    if package in OWN_PACKAGES:
+        if beside is not None and folder != Path(__file__).resolve().parents[1]:
+            raise InputError(f"{beside.path}: batchfarm has a package of that name; rename it")
+        return None
+    if package in sys.stdlib_module_names:
+        return None
+    if beside is not None:
+        return folder
+    if spec := PathFinder.find_spec(package):
+        place = next(iter(spec.submodule_search_locations or ()), spec.origin)
+        if place and is_in_a_library(place):
+            return None
+        if place and not (folder / package).is_dir():
+            return Path(place).resolve().parent
+    return folder
 
 
 def digest_of(name: str, sources: dict[str, Source]) -> str:
@@ -165,6 +196,8 @@ class _Finder(MetaPathFinder, Loader):
             return None
         spec = ModuleSpec(name, self, origin=source.path, is_package=source.is_package)
         spec.has_location = bool(source.path)
+        if source.is_package and source.path:  # for what it loads in ways that we cannot see
+            spec.submodule_search_locations = [str(Path(source.path).parent)]
         return spec
 
     def exec_module(self, module: ModuleType) -> None:

@@ -42,6 +42,8 @@ class Part:
     #: The same for all rows that may be pooled; a file never mixes two.
     lineage: str
     replaces: tuple[str, ...]
+    #: The columns that its rows came with. The others only pad it to the study's schema.
+    own_columns: tuple[str, ...]
 
     @property
     def rows(self) -> int:
@@ -106,7 +108,13 @@ class StudyFiles:
         stamp = time.strftime("%Y%m%dT%H%M%S", time.gmtime())
         name = f"{_MERGED if replaces else 'part-'}{stamp}-{uuid.uuid4().hex[:12]}.parquet"
         replaced = tuple(part.name for part in replaces)
-        about = {"name": name, "lineage": lineage, "replaces": replaced}
+        own = [column for part in replaces for column in part.own_columns] or schema.names
+        about = {
+            "name": name,
+            "lineage": lineage,
+            "replaces": replaced,
+            "own_columns": list(dict.fromkeys(own)),
+        }
         with self.store.writing(self.path(name), self.staging) as stream:
             with pq.ParquetWriter(
                 stream,
@@ -153,8 +161,8 @@ class StudyFiles:
                 f"{self.store.shown(self.path(name))}: was not written there by batchfarm. "
                 "Move it out of the lake"
             )
-        replaces = tuple(about["replaces"])
-        return Part(name, size, footer, schema.remove_metadata(), about["lineage"], replaces)
+        replaces, own = tuple(about["replaces"]), tuple(about["own_columns"])
+        return Part(name, size, footer, schema.remove_metadata(), about["lineage"], replaces, own)
 
     @contextmanager
     def _opened(self, name: str, **options: object) -> Iterator[pq.ParquetFile]:

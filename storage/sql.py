@@ -45,6 +45,8 @@ def _attempt(lake: Lake, sql: str, consume: Callable[[pa.RecordBatchReader], T])
             return consume(connection.sql(statements[0]).to_arrow_reader(2**16))
         except (duckdb.CatalogException, duckdb.BinderException) as error:
             raise LakeError(_with_names(connection, sql, str(error), list(tables))) from None
+        except BrokenPipeError:
+            raise  # whoever reads the result has had enough
         except duckdb.ParserException as error:
             raise LakeError(str(error)) from None
         except (duckdb.Error, OSError, pa.ArrowException) as error:

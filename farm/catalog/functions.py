@@ -2,15 +2,18 @@
 
 import copy
 import inspect
+import math
 import tempfile
 import warnings
-from collections.abc import Callable, Mapping
-from functools import cache
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, reduce
+from operator import or_
 from pathlib import Path
-from typing import Any, get_type_hints
+from types import UnionType
+from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
-from pydantic import ConfigDict, PydanticUserError, create_model
+from pydantic import AllowInfNan, ConfigDict, PydanticUserError, create_model
 
 from kernels.attachments import DataFile, FileContent
 from kernels.contract import Kernel, Parameters
@@ -48,10 +51,10 @@ def _model(function: Callable[..., Any], name: str) -> type[Parameters]:
         if argument.kind is argument.POSITIONAL_ONLY or key.startswith("_"):
             raise InputError(f"{name}: {key!r} must be an ordinary named argument")
         default = ... if argument.default is argument.empty else argument.default
-        annotation = _annotation(function, argument, name)
-        if annotation in (Path, Path | None):
-            annotation = DataFile if annotation is Path else DataFile | None
-            default = str(default) if isinstance(default, Path) else default
+        annotation = _with_data_files(_annotation(function, argument, name))
+        if isinstance(default, float) and not math.isfinite(default):
+            annotation = Annotated[annotation, AllowInfNan()]
+        default = str(default) if isinstance(default, Path) else default
         fields[key] = (annotation | None if default is None else annotation, default)
     try:
         with warnings.catch_warnings(action="ignore"):  # about names such as `copy` or `schema`
@@ -75,6 +78,19 @@ def _annotation(function: Callable[..., Any], argument: inspect.Parameter, name:
         raise InputError(f"{name}: the type of {argument.name!r} is unknown: {error}") from None
 
 
+def _with_data_files(annotation: Any) -> Any:
+    """Wherever a path may be given, it is a file that counts by its content."""
+    origin, members = get_origin(annotation), get_args(annotation)
+    if annotation is Path:
+        return DataFile
+    if origin in (Union, UnionType):
+        kept = (member for member in members if member is not str or Path not in members)
+        return reduce(or_, map(_with_data_files, kept))
+    if origin in (list, tuple, Sequence) and members:
+        return origin[tuple(map(_with_data_files, members))]
+    return annotation
+
+
 def _argument(value: Any) -> Any:
     """A function that changes a list must not change it for the next replication."""
     if isinstance(value, int | float):
@@ -85,6 +101,8 @@ def _argument(value: Any) -> Any:
             path.parent.mkdir(exist_ok=True)
             path.write_bytes(value.content)
         return path
+    if type(value) in (list, tuple):
+        return type(value)(map(_argument, value))
     return copy.deepcopy(value)
 
 

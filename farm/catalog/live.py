@@ -7,15 +7,12 @@ its code, and the functions, classes, modules and data that the code names.
 import dis
 import hashlib
 import pickle
-import site
 import sys
-import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import import_module
-from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
@@ -23,13 +20,15 @@ import cloudpickle
 from pydantic import BaseModel
 
 from kernels.errors import InputError
-from kernels.user_code import OWN_PACKAGES, Source, digest_of, install, module_sources
-
-_LIBRARY_FOLDERS = (
-    sysconfig.get_path("stdlib"),
-    *site.getsitepackages(),
-    site.getusersitepackages(),
+from kernels.user_code import (
+    OWN_PACKAGES,
+    Source,
+    digest_of,
+    install,
+    is_in_a_library,
+    module_sources,
 )
+
 # Set by the interpreter and by libraries, and different from one process to the next.
 _BOOKKEEPING = (
     "__pydantic",
@@ -78,7 +77,7 @@ def is_installed(module: ModuleType) -> bool:
         return False
     file = getattr(module, "__file__", None)
     own = module.__name__.partition(".")[0] in OWN_PACKAGES
-    return own or file is None or any(Path(file).is_relative_to(f) for f in _LIBRARY_FOLDERS)
+    return own or file is None or is_in_a_library(file)
 
 
 def _pickle_by_value(function: Any, modules: set[ModuleType]) -> bytes:

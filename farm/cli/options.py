@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -65,9 +66,18 @@ def output(command: Command) -> Command:
         format = format or _SUFFIXES.get(path.suffix.lower() if path else "", "table")
         if format in ("parquet", "xlsx") and path is None:
             raise click.UsageError(f"--format {format} needs a file: add -o FILE")
+        inputs = [Path(value) for value in arguments.values() if isinstance(value, str)]
+        if path is not None and any(_is_same_file(path, other) for other in inputs):
+            raise click.UsageError(f"-o {path} would overwrite the command's own input")
         return command(output=Output(format, path), **arguments)
 
     return with_output
+
+
+def _is_same_file(path: Path, other: Path) -> bool:
+    with suppress(OSError, ValueError):
+        return path.samefile(other)
+    return False
 
 
 def together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:

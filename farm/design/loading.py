@@ -14,7 +14,7 @@ from farm.design.complaints import validated
 from farm.design.document import MAX_BYTES, Document, parse, plain, text_of
 from farm.design.given import Given
 from farm.design.keys import DEFAULT_REPLICATIONS, MAX_REPLICATIONS, Keys, Precision, Resources
-from farm.design.points import expand
+from farm.design.points import attachments_in, expand
 from farm.study import Lineage, Study
 from kernels.attachments import read_bytes
 from kernels.contract import Kernel, Parameters
@@ -89,6 +89,12 @@ def load_design(
         factors=tuple(dict.fromkeys(name for axis in axes.crossed for name in names_on(axis))),
         labelled=tuple(names_on(axes.rows)) if all(row.label for row in axes.rows) else (),
         points=tuple(point for point, _ in points),
+        files={
+            str(file): file.digest
+            for _, parameters in points
+            for value in vars(parameters).values()
+            for file in attachments_in(value)
+        },
         design=text + _changes_as_comments(changes | settings),
     )
     return Design(study, reference, kernel, [p for _, p in points], precision, top.resources)
@@ -133,8 +139,10 @@ def _precision(
     if top.replications is not None:
         cause = "`precision` sets the number; use its `min_replications` instead"
         raise InputError(f"{document.place('replications')}: {cause}")
-    declared = [metric.name for metric in kernel.metrics if metric.kind != "list"]
-    if declared and precision.metric not in (None, *declared):
+    declared = [metric.name + "[" * (metric.kind == "list") for metric in kernel.metrics]
+    name, bracket, _ = (precision.metric or "").partition("[")
+    if declared and name and name + bracket not in declared:
+        declared = [known.replace("[", "[ITEM]") for known in declared]
         cause = unknown("metric", precision.metric, declared)
         raise InputError(f"{document.place('precision', 'metric')}: {cause}")
     return precision

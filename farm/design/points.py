@@ -86,8 +86,13 @@ def _identity(
 ) -> str:
     """Defaults are left out, so that a kernel may gain a parameter and keep its points."""
     counted = {
-        name: fields[name].digest if isinstance(fields[name], Attachment) else value
+        name: [file.digest for file in files] if files else value
         for name, value in values.items()
-        if isinstance(fields[name], Attachment) or name not in defaults or defaults[name] != value
+        if (files := attachments_in(fields[name])) or defaults.get(name, ...) != value
     }
     return hashlib.sha256(json.dumps([kernel, counted], sort_keys=True).encode()).hexdigest()[:16]
+
+
+def attachments_in(value: Any) -> list[Attachment]:
+    items = value if isinstance(value, list | tuple) else [value]
+    return [item for item in items if isinstance(item, Attachment)]

@@ -33,7 +33,7 @@ def replay(
     *,
     families: str | os.PathLike[str],
     machines: int = 1,
-    policies: Sequence[str] | None = None,
+    policies: str | Sequence[str] | None = None,
     **reading: Any,
 ) -> pd.DataFrame:
     """What each rule would have done with that very history, the cheapest first.
@@ -59,6 +59,7 @@ def replay(
             place = f"{families}, {location[0]}" if location[0] in _FROM_FILE else location[0]
             raise InputError(f"{place}: {cause}") from None
 
+    policies = [policies] if isinstance(policies, str) else policies
     records = []
     for point in [system(policy) for policy in policies or applicable_policies(system("greedy"))]:
         result = KERNEL.run(point, SeedSequence(0))

@@ -10,6 +10,7 @@ from farm.domain.schedule_files import read_jobs, read_orders
 from kernels.errors import InputError, ParameterError
 from kernels.solving import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
 from kernels.tables import SECONDS_IN, ReadOptions
+from kernels.tables.dates import NO_DAY
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,7 +85,9 @@ def solve_tardiness(
         for batch in schedule:
             for edge in ("start", "end"):
                 seconds = round(batch[edge] * SECONDS_IN[file.time_unit])
-                batch[f"{edge}_date"] = file.origin + timedelta(seconds=seconds)
+                moment = file.origin + timedelta(seconds=seconds)
+                is_clock = file.origin.date() == NO_DAY
+                batch[f"{edge}_date"] = moment.time() if is_clock else moment
     return _solved(found, schedule)
 
 

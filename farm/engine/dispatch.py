@@ -85,7 +85,7 @@ class Dispatcher:
         limit = self.job.time_limit
         cause = lost.cause
         if limit is not None and seconds > limit and not lost.with_node:
-            cause = f"it probably ran past its time limit of {limit:g} s"
+            cause += f", or it did not stop at its time limit of {limit:g} s"
         error = f"the replication's process died on each of at least {MAX_CRASHES} tries: {cause}"
         return Outcome(done=spans, seconds=[seconds], errors={0: error})
 

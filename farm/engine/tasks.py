@@ -1,13 +1,17 @@
 """The functions that Ray calls on a worker. Heavy imports wait until they run there."""
 
+import io
 import os
 import pickle
 import re
+from contextlib import redirect_stderr, redirect_stdout
 from importlib.metadata import version
 from typing import NamedTuple
 
 #: Results are equal to the last bit only where these are.
 NUMERIC_LIBRARIES = ("numpy", "numba", "scipy")
+#: Of what a kernel prints during one chunk, the driver shows the end.
+MAX_PRINTED_CHARACTERS = 10_000
 
 
 class Surroundings(NamedTuple):
@@ -23,7 +27,10 @@ def run_pickled_chunk(chunk: bytes, surroundings: Surroundings | None) -> bytes:
         os.chdir(surroundings.folder)
     from farm.engine.worker import run_chunk
 
-    return pickle.dumps(run_chunk(pickle.loads(chunk), expendable=True))
+    with redirect_stdout(io.StringIO()) as printed, redirect_stderr(printed):
+        outcome = run_chunk(pickle.loads(chunk), expendable=True)
+    outcome.printed = printed.getvalue()[-MAX_PRINTED_CHARACTERS:]
+    return pickle.dumps(outcome)
 
 
 def check_node(kernel: bytes) -> dict[str, str]:

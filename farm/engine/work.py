@@ -58,6 +58,7 @@ class Outcome:
     errors: dict[int, str] = field(default_factory=dict)
     left: list[Span] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    printed: str = ""
     must_compile: bool = False
     interrupted: bool = False
 

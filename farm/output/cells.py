@@ -25,7 +25,8 @@ def rounded(value: float, half_width: float = math.nan, signed: bool = False) ->
     sign = "+" if signed and value else ""
     if not math.isfinite(value):
         return spelled(value)
-    if not 0 < half_width < math.inf:
+    # A width below that is the arithmetic's rounding, not the data's spread.
+    if not 1e-7 * abs(value) < half_width < math.inf:
         whole = 1e6 <= abs(value) < 1e15
         return f"{value:{sign}.0f}" if whole else f"{value:{sign}z.{SIGNIFICANT_DIGITS}g}"
     last_place = _exponent(half_width) - 1

@@ -22,7 +22,13 @@ def destination(output: Path | None) -> Iterator[Path]:
         return
     with tempfile.NamedTemporaryFile("r", encoding="utf-8", newline="") as spool:
         yield Path(spool.name)
-        shutil.copyfileobj(spool, sys.stdout)
+        try:
+            shutil.copyfileobj(spool, sys.stdout)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise InputError(f"the result cannot be written: {cause_of(error)}") from None
 
 
 @contextmanager

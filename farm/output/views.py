@@ -60,7 +60,7 @@ def comparison_view(frame: pd.DataFrame) -> View:
     if exact:
         columns = [*_keys(frame), columns[-6], columns[-4], columns[-1]]
     method = {"paired": "paired by replication", "welch": "by Welch's method", "exact": "exact"}
-    caption = f"{first['metric']} against {spelled(first['baseline'])}, {method[first['method']]}"
+    caption = f"{first['metric']} against {spelled(first['baseline'])}, {method[first['test']]}"
     return View(columns + _notes(frame), caption, _setting_breaks(frame))
 
 

@@ -52,9 +52,13 @@ def compare_levels(
                 found.append(difference(*samples, paired))
             of_base = "not run here" if base is None else health.note([base])
             points.append(point)
-            notes.append(
-                "; ".join(filter(None, [health.note([point]), of_base and f"baseline: {of_base}"]))
+            is_constant = found[-1].variance == found[-1].base_variance == 0
+            concerns = (
+                health.note([point]),
+                of_base and f"baseline: {of_base}",
+                "the replications do not vary" * is_constant,
             )
+            notes.append("; ".join(filter(None, concerns)))
 
     change = np.array([d.value for d in found])
     half_width = np.array([d.half_width(confidence) for d in found])
@@ -78,7 +82,7 @@ def compare_levels(
         "percent_high": percent_high,
         "p_value": p_values,
         "p_holm": adjusted,
-        "method": "exact" if study.deterministic else "paired" if paired else "welch",
+        "test": "exact" if study.deterministic else "paired" if paired else "welch",
         "verdict": [
             _verdict(*judged, series.metric.better, study.deterministic)
             for judged in zip(change, is_judged, is_clear, strict=True)

@@ -71,7 +71,10 @@ def difference(values: Floats, base: Floats, paired: bool) -> Difference:
     if n == 1:
         return Difference(n, *means)
     if paired:
-        (variance, covariance), (_, base_variance) = (np.cov(values - base, base) / n).tolist()
+        (variance, covariance), (_, base_variance) = (
+            # Measured from the first values, equal ones have no variance at all.
+            np.cov(values - base - (values[0] - base[0]), base - base[0]) / n
+        ).tolist()
         return Difference(n, *means, variance, base_variance, covariance, n - 1)
     own, base_variance = (float(x.var(ddof=1)) / len(x) for x in (values, base))
     variance = own + base_variance

@@ -52,7 +52,7 @@ def find_level(study: Study, factor: str, wanted: Any) -> Any:
     """The level that a user means: `mpc(3, 15)` is `MPC(3,15)`, and `1e-3` is `0.001`."""
     levels = list(dict.fromkeys(study.levels(factor)))
     kind = study.parameter_types.get(factor, "text")
-    value = wanted
+    value = None if str(wanted).casefold() in ("null", "none") and wanted not in levels else wanted
     if isinstance(wanted, str) and wanted not in levels and item_type(kind) in ("int", "float"):
         with suppress(ValueError):
             numbers = tuple(map(float, wanted.strip("[]() ").split(",")))

@@ -59,8 +59,11 @@ def rank_levels(
         )
     sign = -1 if better == "higher" else 1
     values = results.values(series)
-    health, found = Health(results).of(values), moments(values, results.starts)
-    paired = study.lineage.common_random_numbers is not False
+    health = Health(results).of(values)
+    if paired := study.lineage.common_random_numbers is not False:
+        for group in groups:
+            _keep_shared([results.of_point(values, p) for p in group if not health.disqualifies(p)])
+    found = moments(values, results.starts)
     points, records = [], []
     for group in groups:
         ranked = [p for p in group if found.n[p] and not health.disqualifies(p)]
@@ -94,6 +97,16 @@ def rank_levels(
     frame = point_frame(study, [*names, factor], points, columns)
     frame.attrs.update(confidence=confidence, exact=study.deterministic, better=better or "lower")
     return frame
+
+
+def _keep_shared(samples: list[Floats]) -> None:
+    """Blank the replications that not all levels have, so that all are judged on the same draws."""
+    samples = [sample for sample in samples if not np.isnan(sample).all()]
+    length = min(map(len, samples), default=0)
+    lacking = np.isnan([sample[:length] for sample in samples]).any(axis=0)
+    if samples and not lacking.all():
+        for sample in samples:
+            sample[:length][lacking] = sample[length:] = np.nan
 
 
 def screen(

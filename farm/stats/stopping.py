@@ -33,7 +33,8 @@ def replications_needed(values: Floats, precision: Precision) -> int | None:
     if (n := len(present)) > 1:
         target = precision.absolute or (precision.relative or 0) * abs(present.mean())
         half_width = t_quantile(precision.confidence, n - 1) * present.std(ddof=1) / math.sqrt(n)
-        shortfall = (half_width / target) ** 2 if target else math.inf if half_width else 0.0
+        # Zeros alone say nothing about a relative error: the event may just be rare.
+        shortfall = (half_width / target) ** 2 if target else math.inf
         caution = (n - 1) / chdtri(n - 1, VARIANCE_CONFIDENCE)
     if count >= precision.max_replications:
         return count if shortfall <= 1 else None

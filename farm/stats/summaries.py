@@ -10,7 +10,7 @@ from farm.results import Results, Series, analyse
 from farm.stats.grouping import check_factor, groups_by
 from farm.stats.health import Health
 from farm.stats.intervals import Floats, Moments, check_confidence, moments
-from farm.study import LakeLocation
+from farm.study import LakeLocation, Study
 from kernels.contract import Metric
 
 # Stands in while a plain function has not returned anything yet, so that its failures still show.
@@ -18,7 +18,7 @@ _NO_METRIC = Series("(none yet)", Metric("(none yet)"))
 
 
 def summary(
-    study: str,
+    study: str | Study,
     *,
     metric: str | Sequence[str] | None = None,
     by: str | Sequence[str] | None = None,
@@ -52,10 +52,10 @@ def summarise(
     all_groups = (
         [[point] for point in range(len(study.points))] if by is None else groups_by(study, by)
     )
-    chosen = [results.find_series(name) for name in metrics or results.series] or [_NO_METRIC]
+    chosen = [s for name in metrics or results.series for s in results.find_all_series(name)]
     health = Health(results)
     firsts, pieces = [], []
-    for series in chosen:
+    for series in chosen or [_NO_METRIC]:
         groups = _having(series, all_groups)
         values = results.values(series)
         if by is None:

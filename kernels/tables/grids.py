@@ -5,10 +5,12 @@ import io
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from kernels.attachments import FileContent
@@ -18,6 +20,13 @@ from kernels.tables.options import ReadOptions
 
 MAX_UNZIPPED_BYTES = 500 * 2**20
 MAX_COLUMNS = 1000
+
+_UNSOLVED = "=(a formula that was never computed)"
+_FORMULA_WITHOUT_VALUE = re.compile(
+    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+)
+_MERGED_RANGE = re.compile(rb'<mergeCell ref="([\w:]+)"')
+_MOST_HIDDEN = 20_000
 
 #: Text is stripped, and empty for an empty cell. Only a workbook gives numbers and dates.
 Cell = str | float | datetime
@@ -89,12 +98,39 @@ def _sheets(file: FileContent, wanted: str | None) -> list[Grid]:
 def _sheet_rows(name: str, sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs state a wrong size
     try:
+        unsolved, merged = _hidden_cells(sheet)
+        above: list[Cell] = []
         for number, row in enumerate(sheet.iter_rows(), start=1):
             cells = [_sheet_cell(cell) for cell in row[:MAX_COLUMNS]]
+            hidden: dict[int, Cell] = dict.fromkeys(unsolved.get(number, ()), _UNSOLVED)
+            hidden |= {at: above[at] for at in merged.get(number, ()) if at < len(above)}
+            for at, cell in hidden.items():
+                cells += [""] * (at + 1 - len(cells))
+                cells[at] = cell
             if any(cell != "" for cell in cells):
                 yield number, cells
+            above = cells
     except Exception as error:
         raise InputError(f"{name}: sheet {sheet.title!r} is damaged: {error}") from None
+
+
+def _hidden_cells(sheet: Any) -> tuple[dict[int, list[int]], dict[int, list[int]]]:
+    """By row, the columns that only seem empty: formulas never computed, and merged from above.
+
+    openpyxl's fast mode shows neither, so they are looked up in the sheet's XML.
+    """
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as source:
+        xml = source.read()
+    unsolved, merged = defaultdict(list), defaultdict(list)
+    for found, pattern in ((unsolved, _FORMULA_WITHOUT_VALUE), (merged, _MERGED_RANGE)):
+        for reference in islice(pattern.finditer(xml), _MOST_HIDDEN):
+            column, first, _, last = (edge or 1 for edge in range_boundaries(reference[1].decode()))
+            rows = range(first + 1, min(last, first + 1000) + 1) if found is merged else [first]
+            for row in rows if column <= MAX_COLUMNS else ():
+                found[row].append(column - 1)
+    return unsolved, merged
 
 
 def _sheet_cell(cell: Any) -> Cell:

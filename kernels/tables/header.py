@@ -21,6 +21,8 @@ _SPELLINGS: dict[TimeUnit, str] = {
     "hours": "h hr hrs hour hours",
     "days": "d day days",
 }
+# These are units too, but no option names them and no date is converted to them.
+_OTHER_UNITS = re.compile(r"m|[mµμu]s|milliseconds?|w|wks?|weeks?|months?|y|years?|shifts?")
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 
 
@@ -44,6 +46,11 @@ class Header:
     titles: list[str]
     #: For each wanted column that is there, the positions whose titles could mean it.
     matches: dict[str, list[int]]
+
+    @property
+    def unused(self) -> list[str]:
+        used = {positions[0] for positions in self.matches.values()}
+        return [title for at, title in enumerate(self.titles) if title and at not in used]
 
 
 def find_header(
@@ -98,9 +105,8 @@ def _key(title: str) -> str:
 
 
 def _check_unused(place: str, header: Header, columns: Sequence[Column]) -> None:
-    """An extra column is fine, unless it may be an optional one that would take its default."""
-    used = {positions[0] for positions in header.matches.values()}
-    unused = [title for at, title in enumerate(header.titles) if title and at not in used]
+    """An extra column gets only a notice, unless it may be an optional one, misspelt."""
+    unused = header.unused
     absent = {_key(c.name): c.name for c in columns if c.name not in header.matches}
     for title in unused:
         if close := get_close_matches(_key(title), absent, n=1, cutoff=0.8):
@@ -110,7 +116,7 @@ def _check_unused(place: str, header: Header, columns: Sequence[Column]) -> None
             )
     if not header.matches:
         raise InputError(f"{place}: no column is one of {_listed(list(absent.values()))}")
-    if unused and absent:
+    if unused:
         warnings.warn(f"{place}: not using the column {_listed(unused)}", stacklevel=2)
 
 
@@ -118,19 +124,24 @@ def stated_time_unit(
     name: str, header: Header, columns: Sequence[Column], options: ReadOptions
 ) -> TimeUnit | None:
     """The unit that the options or the headers state, if they state one and agree."""
-    stated: dict[TimeUnit, str] = {}
+    stated: dict[str, str] = {}
     if options.time_unit:
         stated[options.time_unit] = options.spell("time_unit", options.time_unit)
     for column in columns:
         if column.is_time and column.name in header.matches:
             title = header.titles[header.matches[column.name][0]]
             bracketed = _BRACKETED.search(unicodedata.normalize("NFKC", title[:200]))
-            if bracketed and (unit := _UNITS.get(bracketed[1].strip().casefold())):
-                stated.setdefault(unit, repr(title))
+            word = bracketed[1].strip().casefold() if bracketed else ""
+            if word in _UNITS or _OTHER_UNITS.fullmatch(word):
+                stated.setdefault(_UNITS.get(word, word), repr(title))
+    place = f"{name}, row {header.row}"
     if len(stated) > 1:
-        units = " and ".join(stated.values())
-        raise InputError(f"{name}, row {header.row}: {units} are different time units")
-    return next(iter(stated), None)
+        raise InputError(f"{place}: {' and '.join(stated.values())} are different time units")
+    for unit, title in stated.items():
+        if unit in _UNITS:
+            return _UNITS[unit]
+        warnings.warn(f"{place}: all times are taken in the unit of {title}", stacklevel=2)
+    return None
 
 
 def _listed(names: Sequence[str]) -> str:

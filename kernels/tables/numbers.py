@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable, Mapping
 
 MARKS = {"point": ".", "comma": ","}
 
@@ -32,3 +33,9 @@ def number_with(mark: str, text: str) -> float | None:
 def readings(text: str) -> dict[str, float]:
     """What `text` is under each decimal mark that makes it a number."""
     return {mark: value for mark in MARKS if (value := number_with(mark, text)) is not None}
+
+
+def only_choice(readings: Iterable[Mapping[str, object]]) -> str | None:
+    """The convention that some cell needs, if no cell needs the other."""
+    needed = {next(iter(found)) for found in readings if len(found) == 1}
+    return needed.pop() if len(needed) == 1 else None

@@ -54,7 +54,7 @@ def test_rows_of_another_seed_are_kept_apart_and_the_user_is_told():
 def test_a_summary_follows_the_latest_design_unless_asked_for_all():
     cli("run", noisy_design(), "--inline")
     cli("run", "study.yaml", "--inline", "--set", "level=[2, 3]", "--replications", 5)
-    assert "15 rows of points or replications" in cli("summary", "study").stderr
+    assert "15 rows of other points or replications" in cli("summary", "study").stderr
     found = records("summary", "study", "--metric", "x", "--all")
     assert [(row["level"], row["n"]) for row in found] == [(1, 10), (2, 10), (3, 5)]
 

@@ -168,3 +168,66 @@ def test_columns_added_or_retyped_later_still_read():
     run(replications=1)
     found = records("query", "SELECT size FROM model ORDER BY x")
     assert [row["size"] for row in found] == ["1.0", "2.5", "[big]"]
+
+
+@pytest.mark.filterwarnings("ignore:.*kept, but not used")
+def test_an_earlier_versions_columns_are_no_metrics_of_this_one():
+    write("code/model.py", "def model(rng, old: list[int] = [1]): return {'cots': 1, 'wait': 2}")
+    run()
+    write("code/model.py", "def model(rng): return {'cost': 1, 'wait': 2}")
+    assert list(run().summary()["metric"]) == ["cost", "wait"]
+
+
+@pytest.mark.parametrize(
+    ("helper", "imported"),
+    [
+        ("far/away.py", "import sys; sys.path.append('far')\nfrom away import SCALE"),
+        ("code/near.py", "from .near import SCALE"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*kept, but not used")
+def test_helpers_on_the_path_or_in_a_package_count_too(helper, imported, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    write("pack/code/model.py", f"{imported}\ndef model(rng): return {{'x': SCALE}}")
+    write("pack/__init__.py", "")
+    for scale in (1, 200):
+        write(helper.replace("code", "pack/code"), f"SCALE = {scale}")
+        assert list(run(kernel="pack/code/model.py:model").summary()["mean"]) == [scale]
+
+
+def test_a_helper_named_like_one_of_our_packages_is_pointed_out():
+    write("code/storage.py", "")
+    write("code/model.py", "import storage")
+    with pytest.raises(farm.InputError, match="batchfarm has a package of that name"):
+        run()
+
+
+@pytest.mark.parametrize(("kind", "given"), [("list[Path]", ["v.txt"]), ("str | Path", "v.txt")])
+@pytest.mark.filterwarnings("ignore:.*kept, but not used")
+def test_any_path_counts_by_content_and_its_versions_never_pool(kind, given):
+    write(
+        "code/model.py",
+        f"""
+        from pathlib import Path
+
+        def model(rng, data: {kind}, limit: float = float("inf")):
+            return {{"x": float((data[0] if isinstance(data, list) else data).read_text())}}
+    """,
+    )
+    for value in (1, 99):
+        write("v.txt", str(value))
+        run(parameters={"data": given})
+    assert list(farm.summary("own", all_points=True)["mean"]) == [99]
+
+
+@pytest.mark.filterwarnings("ignore:.*kept, but not used")
+def test_a_result_keeps_to_its_own_run_and_levels_go_by_their_plain_names():
+    write(
+        "code/model.py", "def model(rng, cap: int | str | None = 0): return {'x': 1 + (cap == 2)}"
+    )
+    first = run(factors={"cap": [5, 6]})
+    run(factors={"cap": [None, "auto", 2]})
+    assert list(first.summary()["cap"]) == ["5", "6"]
+    for baseline in ("null", "auto"):
+        last = records("compare", "own", "--factor", "cap", "--baseline", baseline)[-1]
+        assert (last["difference"], last["note"]) == (1, "the replications do not vary")

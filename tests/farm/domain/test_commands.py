@@ -112,3 +112,8 @@ def test_what_may_be_a_slip_gets_a_notice():
     notices = cli(*TARDINESS, "jobs.csv").stderr
     assert "'poly' is taken to differ from 'Poly'" in notices
     assert "look like a spreadsheet's dates" in notices
+
+
+def test_the_output_may_not_overwrite_the_input():
+    write("orders.csv", "order,size\na,1")
+    assert "own input" in cli(*FLOWSHOP, "orders.csv", "-o", "./orders.csv", code=2).stderr

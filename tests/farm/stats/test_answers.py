@@ -172,3 +172,32 @@ def test_precision_depends_on_the_data_alone_and_names_points_that_miss_it():
     later = farm.run(design, precision=precision, lake="fuller", inline=True)
     assert later.summary().equals(at_once)
     assert later.computed == 500
+
+
+def test_best_judges_all_levels_on_the_same_draws():
+    """The worse level has values only for the easy draws, which flatters its own mean."""
+    write(
+        "model.py",
+        """
+        def model(level: int, rng):
+            draw = rng.random()
+            return {"x": None if level and draw > 0.5 else 100 * draw + level}
+    """,
+    )
+    farm.run(
+        {"kernel": "model.py:model", "factors": {"level": [1, 0]}}, replications=20, inline=True
+    )
+    best, other = records("best", "model", "--factor", "level")
+    assert (best["level"], best["verdict"], best["n"]) == (0, "best", other["n"])
+    assert other["behind"] == pytest.approx(1)
+
+
+def test_zeros_alone_do_not_meet_a_relative_precision():
+    write("model.py", "def model(rng): return {'hit': 0}")
+    precision = {"relative": 0.1, "max_replications": 50}
+    (row,) = (
+        farm.run({"kernel": "model.py:model"}, precision=precision, inline=True)
+        .summary()
+        .itertuples()
+    )
+    assert (row.n, row.note) == (50, "precision not met")

@@ -1,4 +1,5 @@
 import io
+import itertools
 from datetime import datetime
 
 import openpyxl
@@ -9,6 +10,8 @@ from hypothesis import strategies as st
 from kernels.attachments import FileContent
 from kernels.errors import InputError
 from kernels.tables import Column, ReadOptions, read_table
+
+pytestmark = pytest.mark.filterwarnings("ignore:jobs.csv")
 
 COLUMNS = (
     Column("job", is_text=True),
@@ -67,9 +70,8 @@ def workbook(**sheets):
             ],
         ),
     ],
-    ids=lambda content: str(len(content)),
+    ids=itertools.count(),
 )
-@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 def test_a_file_as_people_save_it_reads_like_the_clean_one(content):
     assert read(content) == EXPECTED
 
@@ -142,10 +144,15 @@ def test_a_workbooks_dates():
         ("job,due\na,2026-03-04\nb,5", "row 3.*not a date"),
         ("job,due\na,2026-03-04T08:00Z\nb,2026-03-04", "row 3.*time zone"),
         ("job,date,due,weight\na,2026-03-04,08:00,1", "in one column"),
+        ("job,Arrival date,due\na,2026-03-04,08:00", "in one column"),
+        ("job,due (weeks)\na,1", "different time units"),
+        ("job,due,weight,\na,1,2,5", "row 2: has more cells"),
+        (workbook(a=[["job", "due", "weight"], ["x", 1, "=2*5"]]), "row 2.*never computed"),
         (b"\x89PNG\0\0\1", "not a text file"),
         (b"PK\x03\x04 cut short", "xlsx"),
         (b"\xd0\xcf\x11\xe0", "old or encrypted"),
     ],
+    ids=lambda value: value if isinstance(value, str) else "bytes",
 )
 def test_a_bad_file_names_the_place_and_the_cause(content, message):
     with pytest.raises(InputError, match=f"^jobs.csv.*{message}"):
@@ -165,3 +172,25 @@ def test_any_text_is_read_or_refused_clearly(text):
         assert str(error).startswith("jobs.csv")
     else:
         assert len(jobs) == len(due) == len(weights) > 0
+
+
+def test_a_merged_cell_holds_for_all_its_rows():
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    for row in (["job", "due", "weight"], ["a", 1, 5], ["b", 2], ["c", 3], ["d", 4]):
+        book.active.append(row)
+    book.active.merge_cells("C2:C4")
+    book.save(stream)
+    assert read(stream.getvalue())[2] == [5, 5, 5, 1]
+
+
+@pytest.mark.parametrize(
+    ("content", "notice"),
+    [
+        ("job,due\na,23:00\nb,00:10", "on one day"),
+        ("job,due\na,20260304", "without their dashes"),
+        ("job,due,qty\na,1,25", "not using the column 'qty'"),
+    ],
+)
+def test_what_may_be_meant_otherwise_gets_a_notice(content, notice):
+    with pytest.warns(UserWarning, match=notice):
+        read(content, time_unit="hours")
