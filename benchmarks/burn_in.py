@@ -72,7 +72,7 @@ def _time(**parameters: Any) -> tuple[float, object]:
 
 def _our_products(point: BurnInParameters) -> Iterator[Product]:
     arrivals = Arrivals(point, SEED, reports=False)
-    arrivals.refill(0, 0, 2 * PEER_PRODUCTS)
+    arrivals.refill(0, 2 * PEER_PRODUCTS)
     for time, family in zip(arrivals.block.time, arrivals.block.family, strict=True):
         yield Product(float(time), int(point.sizes[family]))
 

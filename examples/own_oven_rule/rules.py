@@ -7,6 +7,8 @@ from kernels.burn_in.view import View, arrival_time
 
 def largest_first(view: View) -> np.ndarray:
     """Load by decreasing size until a product does not fit. This is FCFS-D."""
+    if view.volume <= view.capacity:
+        return view.queue
     room = view.capacity
     for family in view.ranking:
         view.batch[family] = min(view.queue[family], room // view.size[family])

@@ -4,15 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import SeedSequence
+from numpy.typing import NDArray
 
+from kernels.burn_in.draws import BITS, exponential, random_bits
 from kernels.burn_in.parameters import BurnInParameters
 from kernels.burn_in.view import LOOK_AHEAD, Floats, Integers
 from kernels.compiled import compiled
 from kernels.simulation.loops import lean
 from kernels.simulation.streams import substream
 
-_GAPS, _FAMILIES, _REPORTS, _ERRORS = range(4)
-_GUIDE_SIZE = 1024
+_KEYS, _REPORTS, _ERRORS = range(3)
+#: So many leading bits of a draw say where the search for its family starts.
+_GUIDE_BITS = 10
 #: In standard deviations. It bounds how far ahead an arrival can be that is predicted soon.
 _LARGEST_ERROR = 6
 
@@ -38,7 +41,7 @@ class Arrivals:
 
     def __init__(self, parameters: BurnInParameters, seed: SeedSequence, reports: bool) -> None:
         self._mean_gap = 1 / parameters.rate
-        self._gaps, self._families = substream(seed, _GAPS), substream(seed, _FAMILIES)
+        self._keys = substream(seed, _KEYS).bit_generator.random_raw(2)
         self._unreported = parameters.unreported_share if reports else 0.0
         self._spread = parameters.forecast_error if reports else 0.0
         if self._unreported or self._spread:
@@ -46,33 +49,32 @@ class Arrivals:
         # Drawing by size makes the order in which the families are listed irrelevant.
         self._ranking = np.array(parameters.oven.ranking)
         shares = np.cumsum(np.array(parameters.mix)[self._ranking])
-        self._shares = shares / shares[-1]
-        self._guide = np.searchsorted(self._shares, np.arange(_GUIDE_SIZE) / _GUIDE_SIZE, "right")
-        self._last_time = 0.0
+        self._limits = np.round(shares / shares[-1] * 2**BITS).astype(np.int64)
+        starts = np.arange(2**_GUIDE_BITS) << BITS - _GUIDE_BITS
+        self._guide = np.searchsorted(self._limits, starts, "right").astype(np.uint8)
+        self._drawn, self._last_time = 0, 0.0
         times, families = np.zeros(0), np.zeros(0, np.int64)
+        self._times, self._families = times, families
         reach = LOOK_AHEAD * parameters.processing_time + _LARGEST_ERROR * self._spread
         self.block = Block(
             reach if reports else 0.0, times, families, times, families, times, times, families
         )
 
-    def refill(self, used: int, reports_used: int, count: int) -> None:
-        """Drop the arrivals that have come, and draw `count` more."""
+    def refill(self, used: int, count: int) -> None:
+        """Drop the arrivals that have come, and draw `count` more. The old block is overwritten."""
         old = self.block
         kept = len(old.time) - used
-        time, family = np.empty(kept + count), np.empty(kept + count, np.int64)
+        reports_used = np.searchsorted(old.reported_time, old.time[used] if kept else np.inf)
+        # Fresh memory would cost as much as the draws.
+        if kept + count > len(self._times):
+            self._times = np.empty(kept + count + count // 8)
+            self._families = np.empty(len(self._times), np.int64)
+        time, family = self._times[: kept + count], self._families[: kept + count]
         time[:kept], family[:kept] = old.time[used:], old.family[used:]
-        self._gaps.standard_exponential(out=time[kept:])
-        _place(
-            time[kept:],
-            family[kept:],
-            self._families.random(count),
-            self._last_time,
-            self._mean_gap,
-            self._shares,
-            self._guide,
-            self._ranking,
-        )
-        self._last_time = time[-1]
+        new = time[kept:], family[kept:]
+        _draw(*new, self._keys, self._drawn, self._mean_gap)
+        _place(*new, self._last_time, self._limits, self._guide, self._ranking)
+        self._drawn, self._last_time = self._drawn + count, time[-1]
         block = old._replace(time=time, family=family, reported_time=time, reported_family=family)
         if self._unreported or self._spread:
             told = np.flatnonzero(self._reports.random(count) >= self._unreported)
@@ -93,21 +95,29 @@ class Arrivals:
 
 @lean
 @compiled
+def _draw(gap: Floats, bits: Integers, keys: NDArray[np.uint64], first: int, mean: float) -> None:
+    gap_key, family_key = keys[0], keys[1]
+    for arrival in range(len(gap)):
+        gap[arrival] = mean * exponential(random_bits(gap_key, first + arrival))
+        bits[arrival] = random_bits(family_key, first + arrival)
+
+
+@lean
+@compiled
 def _place(
     time: Floats,
     family: Integers,
-    uniform: Floats,
     clock: float,
-    mean_gap: float,
-    shares: Floats,
-    guide: Integers,
+    limits: Integers,
+    guide: NDArray[np.uint8],
     ranking: Integers,
 ) -> None:
-    """Turn standard gaps into times, and uniform numbers into families by a guide table."""
+    """Turn gaps into times, and random bits into families."""
     for arrival in range(len(time)):
-        clock += mean_gap * time[arrival]
+        clock += time[arrival]
         time[arrival] = clock
-        rank = guide[int(uniform[arrival] * _GUIDE_SIZE)]
-        while uniform[arrival] >= shares[rank]:
-            rank += 1
+        bits = family[arrival]
+        rank = np.uint64(guide[np.uint64(bits >> BITS - _GUIDE_BITS)])
+        while bits >= limits[rank]:
+            rank += np.uint64(1)
         family[arrival] = ranking[rank]

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from kernels.burn_in.lanes import total_wait
 from kernels.burn_in.loading import load_all
 from kernels.burn_in.oven import Oven
 from kernels.burn_in.view import Integers, View
@@ -52,10 +53,10 @@ def waiting_pays(view: View) -> bool:
     if delay >= view.processing_time:
         return False
     end = view.now + view.processing_time
-    cost_now, cost_later = view.processing_time - delay, view.waiting * delay
-    for arrival in range(1, len(view.forecast_time)):
-        cost_now += max(0.0, end - view.forecast_time[arrival])
-        cost_later += max(0.0, end + delay - view.forecast_time[arrival])
+    cost_now = total_wait(view.forecast_time, end)
+    # The next arrival is in the later batch, so it does not wait for that one's end.
+    others = total_wait(view.forecast_time, end + delay) - view.processing_time
+    cost_later = view.waiting * delay + others
     return cost_later * view.waiting < cost_now * (view.waiting + 1)
 
 
@@ -67,10 +68,10 @@ def _decide(view: View, space: Workspace) -> bool:
     all_fit = view.volume <= view.capacity
     volume = view.volume if all_fit else packed_volume(view, view.queue, space)
     # Equation (3): after this time not even a full oven would be better used.
-    frame = view.processing_time * min(1.0, (view.capacity - volume) / volume)
+    frame_by_volume = view.processing_time * min(volume, view.capacity - volume)
     for arrival in range(len(view.forecast_time)):
         delay = view.forecast_time[arrival] - view.now
-        if delay >= frame:
+        if delay * volume >= frame_by_volume:
             break
         if arrival == 0:
             for family in range(len(view.queue)):

@@ -1,38 +1,41 @@
 """The part of the future that a look-ahead rule is shown."""
 
+from collections.abc import Callable
+from typing import Any
+
 from kernels.burn_in.arrivals import Block
+from kernels.burn_in.lanes import count_until, part
+from kernels.burn_in.parameters import BurnInParameters
 from kernels.burn_in.view import Floats, Integers
 from kernels.compiled import hot
 
 
-@hot
-def reported_by(block: Block, known: int, time: float) -> int:
-    """How many of the block's reported arrivals come by `time`, given that `known` do."""
-    times = block.reported_time
-    # Counting four at a time spares the processor a branch that it cannot predict.
-    while known + 4 < len(times):
-        for ahead in range(known, known + 4):
-            known += times[ahead] <= time
-        if times[known] > time:
-            return known
-    while known < len(times) and times[known] <= time:
-        known += 1
-    return known
+def forecast_for(parameters: BurnInParameters, looks_ahead: bool) -> Callable[..., Any]:
+    """It gives the times and families of the reports from `first` on that are due by `horizon`."""
+    if not looks_ahead:
+        return _empty
+    return _noisy if parameters.forecast_error else _exact
 
 
 @hot
-def forecast(
-    block: Block, first: int, stop: int, now: float, horizon: float
-) -> tuple[Floats, Integers]:
-    """Of these reported arrivals, those predicted by the horizon: their times and families."""
-    if len(block.error) == 0:
-        return block.reported_time[first:stop], block.reported_family[first:stop]
+def _empty(block: Block, first: int, now: float, horizon: float) -> tuple[Floats, Integers]:
+    return part(block.time, 0, 0), part(block.family, 0, 0)
+
+
+@hot
+def _exact(block: Block, first: int, now: float, horizon: float) -> tuple[Floats, Integers]:
+    stop = count_until(block.reported_time, first, horizon)
+    return part(block.reported_time, first, stop), part(block.reported_family, first, stop)
+
+
+@hot
+def _noisy(block: Block, first: int, now: float, horizon: float) -> tuple[Floats, Integers]:
     count = 0
-    for arrival in range(first, stop):
+    for arrival in range(first, count_until(block.reported_time, first, now + block.reach)):
         block.noisy_time[count] = block.reported_time[arrival] + block.error[arrival]
         block.noisy_family[count] = block.reported_family[arrival]
         count += block.noisy_time[count] <= horizon
-    times, families = block.noisy_time[:count], block.noisy_family[:count]
+    times, families = part(block.noisy_time, 0, count), part(block.noisy_family, 0, count)
     _sort_by_time(times, families)
     # A product that is overdue is expected at any moment.
     for place in range(count):

@@ -49,6 +49,9 @@ def load_oldest_first(view: View) -> None:
 @hot
 def load_by_size(view: View, largest_first: bool) -> None:
     """Stop at the first product that does not fit."""
+    if view.volume <= view.capacity:
+        load_all(view)
+        return
     load_none(view)
     room, families = view.capacity, len(view.queue)
     for rank in range(families):

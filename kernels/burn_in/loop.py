@@ -1,37 +1,62 @@
 """The event loop, as a template that each policy compiles for itself."""
 
-import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numba import typeof
 from numpy.typing import NDArray
 
 from kernels.burn_in.arrivals import Block
-from kernels.burn_in.forecast import forecast, reported_by
-from kernels.burn_in.view import LOOK_AHEAD, View
+from kernels.burn_in.lanes import LANES, count_in_lanes, count_until, part
+from kernels.burn_in.view import LOOK_AHEAD, View, slot_of
+from kernels.compiled import hot
+from kernels.simulation.loops import compiled_loop
 from kernels.simulation.trace import Trace, record
 
-#: Stands for the policy's own.
+#: Stand-ins for the policy's rule, and for the kind of forecast that it is shown.
 decide: Any = None
+forecast: Any = None
 
 REACHED, PAUSED, RING_FULL = range(3)
+#: So many arrivals are admitted without a branch.
+GROUP = 4
+#: Whether ahead < count, by [count, ahead]. The compiler would turn the comparison into a branch.
+_HAS_COME = np.tri(LANES + 1, GROUP, -1, np.int64)
 
 STATE = np.dtype(
     [
-        ("clock", "f8"),
-        ("decide_at", "f8"),  # infinite while the oven waits for an arrival
+        ("clock", "f8"),  # of the next decision, or else of the last while holding
+        ("holding", "?"),  # the oven waits for an arrival
+        ("free_at", "f8"),
         ("waiting", "i8"),
         ("volume", "i8"),
         ("used", "i8"),  # of the block's arrivals
         ("reports_used", "i8"),
-        ("reports_shown", "i8"),
-        ("queue_area", "f8"),
+        ("queue_area", "f8"),  # up to the clock
         ("batches", "i8"),
         ("volume_left", "i8"),  # in the queue, by the last batch
         ("warming_up", "?"),
     ],
     align=True,
 )
+
+
+class Loop:
+    """`advance`, compiled for one rule and one kind of forecast. Keep it.
+
+    Every call must pass the same types, for numba is asked to find them only once: with named
+    tuples, that takes it as long as simulating thousands of products.
+    """
+
+    def __init__(self, key: str = "", **callees: Callable[..., Any]) -> None:
+        self._dispatcher: Any = compiled_loop(advance, key, **callees)
+        self._entry: Callable[..., int] | None = None
+
+    def __call__(self, *arguments: Any) -> int:
+        if self._entry is None:
+            self._entry = self._dispatcher.compile(tuple(map(typeof, arguments)))
+        return self._entry(*arguments)
 
 
 def advance(
@@ -45,44 +70,44 @@ def advance(
 ) -> int:
     """Run the events up to `until`, or pause after so many decisions."""
     state = states[0]
-    clock, decide_at, area = state["clock"], state["decide_at"], state["queue_area"]
+    clock, holding, area = state["clock"], state["holding"], state["queue_area"]
     waiting, volume = state["waiting"], state["volume"]
-    used, told, shown = state["used"], state["reports_used"], state["reports_shown"]
-    slots = oven.arrivals.shape[1]
+    used, told = state["used"], state["reports_used"]
+    all_reported = len(block.reported_time) == len(block.time)
     outcome = REACHED
     while True:
-        arrival = block.time[used]
-        if arrival < decide_at:
-            family = block.family[used]
-            if arrival > until or oven.queue[family] == slots:
-                outcome = REACHED if arrival > until else RING_FULL
-                break
-            area += waiting * (arrival - clock)
-            clock = arrival
-            slot = (oven.served[family] + oven.queue[family]) & (slots - 1)
-            oven.arrivals[family, slot] = arrival
-            oven.queue[family] += 1
-            waiting += 1
-            volume += oven.size[family]
-            used += 1
-            if told < len(block.reported_time):
-                told += block.reported_time[told] <= arrival
-            decide_at = arrival if decide_at == math.inf else decide_at
-            continue
-
-        if decide_at > until or decisions == 0:
-            outcome = REACHED if decide_at > until else PAUSED
+        if decisions == 0 or _is_short_of_slots(oven, waiting):
+            outcome = PAUSED if decisions == 0 else RING_FULL
             break
+        times = part(block.time, used, used + LANES)
+        families = part(block.family, used, used + LANES)
+        holding |= waiting == 0 and times[0] > clock
+        if holding or clock > until:
+            # One arrival: the one awaited, or one of the last few before `until`.
+            if times[0] > until:
+                break
+            later = max(clock, times[0])
+            area += waiting * (later - clock) + (later - times[0])
+            clock = later
+            volume += _admit(oven, families[0], times[0], 1)
+            waiting, used = waiting + 1, used + 1
+            if not holding:
+                continue
+        else:
+            count = count_in_lanes(times, 0, clock)
+            for ahead in range(GROUP):
+                has_come = _HAS_COME[np.uint64(count), ahead]
+                arrival = min(times[ahead], clock)
+                volume += _admit(oven, families[ahead], arrival, has_come)
+                area += clock - arrival
+            waiting, used = waiting + min(count, GROUP), used + min(count, GROUP)
+            if count > GROUP:
+                continue
+
         decisions -= 1
-        area += waiting * (decide_at - clock)
-        clock, decide_at = decide_at, math.inf
-        if waiting == 0:
-            continue
-        shown = max(shown, told)
-        if block.reach > 0:
-            shown = reported_by(block, shown, clock + block.reach)
+        told = used if all_reported else count_until(block.reported_time, told, clock)
         horizon = clock + LOOK_AHEAD * oven.processing_time
-        forecast_time, forecast_family = forecast(block, told, shown, clock, horizon)
+        forecast_time, forecast_family = forecast(block, told, clock, horizon)
         view = View(
             clock,
             oven.processing_time,
@@ -99,7 +124,8 @@ def advance(
             oven.memory,
             oven.batch,
         )
-        if not decide(view, space):
+        holding = not decide(view, space)
+        if holding:
             continue
 
         for family in range(len(oven.queue)):
@@ -107,12 +133,33 @@ def advance(
             oven.served[family] += oven.batch[family]
             waiting -= oven.batch[family]
             volume -= oven.batch[family] * oven.size[family]
-        decide_at = clock + oven.processing_time
+        clock += oven.processing_time
+        area += waiting * oven.processing_time
+        state["free_at"] = clock
         state["batches"] += 1
         state["volume_left"] = volume
         record(trace, view.waiting, state["warming_up"])
 
-    state["clock"], state["decide_at"], state["queue_area"] = clock, decide_at, area
+    state["clock"], state["holding"], state["queue_area"] = clock, holding, area
     state["waiting"], state["volume"] = waiting, volume
-    state["used"], state["reports_used"], state["reports_shown"] = used, told, shown
+    state["used"], state["reports_used"] = used, told
     return outcome
+
+
+@hot
+def _is_short_of_slots(oven: View, waiting: int) -> bool:
+    most = oven.arrivals.shape[1] - GROUP
+    if waiting > most:
+        for family in range(len(oven.queue)):
+            if oven.queue[family] > most:
+                return True
+    return False
+
+
+@hot
+def _admit(oven: View, family: int, arrival: float, has_come: int) -> int:
+    """Return the volume added. If `has_come` is 0, this only writes to a free slot."""
+    row: Any = np.uint64(family)
+    oven.arrivals[row, slot_of(oven, row, oven.queue[row])] = arrival
+    oven.queue[row] += has_come
+    return has_come * oven.size[row]

@@ -1,21 +1,23 @@
 """Runs a user's rule in the event loop, and checks each of its answers."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, partial
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import SeedSequence
 
-from kernels.burn_in.loop import advance
+from kernels.burn_in.arrivals import Block
+from kernels.burn_in.forecast import forecast_for
+from kernels.burn_in.loop import Loop
 from kernels.burn_in.parameters import BurnInParameters
 from kernels.burn_in.simulation import Simulation
-from kernels.burn_in.view import Integers, View
+from kernels.burn_in.view import Integers, View, slot_of
 from kernels.compiled import helper, hot
 from kernels.errors import InputError
-from kernels.simulation.loops import bound, compiled_loop, python_loop
-from kernels.simulation.own_rule import OwnRule, locked, read_only
+from kernels.simulation.loops import bound
+from kernels.simulation.own_rule import OwnRule, callback, locked, read_only
 from kernels.user_code import UserFunction
 
 #: A rule that lets so many oven loads arrive without starting one is taken to wait for ever.
@@ -34,23 +36,41 @@ class _Writable(NamedTuple):
 
 class OvenRule(OwnRule):
     def simulate(self, parameters: BurnInParameters, seed: SeedSequence) -> dict[str, Any]:
+        forecast = forecast_for(parameters, looks_ahead=True)
+
         def with_loop(loop: Callable[..., int]) -> dict[str, Any]:
             return Simulation(parameters, seed, loop, 0, looks_ahead=True, patience=_PATIENCE).run()
 
         return self.run(
-            compiled=lambda: with_loop(self._compiled_loop),
-            in_python=lambda: with_loop(python_loop(advance, decide=self._decide_in_python)),
+            compiled=lambda: with_loop(_compiled_loop(self, forecast)),
+            in_python=lambda: with_loop(partial(self._python_loop, _calling_loop(forecast))),
         )
 
-    @cached_property
-    def _compiled_loop(self) -> Callable[..., int]:
-        jitted, key = self.jitted()
-        decide = hot(bound(_decide, ask=helper(bound(_ask, rule=jitted))))
-        return compiled_loop(advance, key, decide=decide)
+    def _python_loop(
+        self, loop: Loop, states: Any, oven: View, _: int, block: Block, *rest: Any
+    ) -> int:
+        """The compiled loop, which calls back for each decision."""
+        now, counts = np.zeros(1), np.zeros(3, np.int64)
+        times, families = np.zeros_like(block.time), np.zeros_like(block.family)
+        blank = locked(oven._replace(forecast_time=times, forecast_family=families))
 
-    def _decide_in_python(self, view: View, _: int) -> bool:
-        view.batch[:] = 0
-        answer = self.in_python(locked(view)._replace(batch=view.batch))
+        def decide() -> int:
+            waiting, volume, ahead = counts.tolist()
+            view = blank._replace(
+                now=now.item(),
+                waiting=waiting,
+                volume=volume,
+                forecast_time=blank.forecast_time[:ahead],
+                forecast_family=blank.forecast_family[:ahead],
+                batch=oven.batch,
+            )
+            return self._decide_in_python(view)
+
+        with callback(decide, on_error=False) as pointer:
+            return loop(states, oven, (pointer, now, counts, times, families), block, *rest)
+
+    def _decide_in_python(self, view: View) -> bool:
+        answer = self.in_python(view)
         if answer is None:
             return False
         if fault := _fault(view, answer):
@@ -72,6 +92,30 @@ def own_rule(source: UserFunction) -> OvenRule:
     return _loaded.get(key) or _loaded.setdefault(key, OvenRule(source))
 
 
+@cache
+def _compiled_loop(own: OvenRule, forecast: Callable[..., Any]) -> Loop:
+    jitted, key = own.jitted()
+    return Loop(
+        key, decide=hot(bound(_decide, ask=helper(bound(_ask, rule=jitted)))), forecast=forecast
+    )
+
+
+@cache
+def _calling_loop(forecast: Callable[..., Any]) -> Loop:
+    return Loop(decide=_call_back, forecast=forecast)
+
+
+@hot
+def _call_back(view: View, space: Any) -> bool:
+    decide, now, counts, times, families = space
+    _reset(view)
+    now[0] = view.now
+    counts[0], counts[1], counts[2] = view.waiting, view.volume, len(view.forecast_time)
+    for place in range(len(view.forecast_time)):
+        times[place], families[place] = view.forecast_time[place], view.forecast_family[place]
+    return decide() != 0
+
+
 def _fault(view: View, answer: Any) -> str | None:
     counts = answer.tolist() if isinstance(answer, np.ndarray) else answer
     if not isinstance(counts, list | tuple) or len(counts) != len(view.queue):
@@ -86,9 +130,16 @@ def _fault(view: View, answer: Any) -> str | None:
     return None
 
 
-def _decide(view: View, _: int) -> bool:
+@hot
+def _reset(view: View) -> None:
+    """Empty the batch, and the slots whose marks would tell of the next arrivals' families."""
     for family in range(len(view.batch)):
         view.batch[family] = 0
+        view.arrivals[family, slot_of(view, family, view.queue[family])] = 0.0
+
+
+def _decide(view: View, _: int) -> bool:
+    _reset(view)
     batch = read_only(_Writable(view.batch)).memory
     return ask(View(*(read_only(view)[:-1] + (batch,))))  # noqa: RUF005 (numba needs the sum)
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from numpy.random import SeedSequence
 
-from kernels.burn_in.loop import advance
+from kernels.burn_in.forecast import forecast_for
+from kernels.burn_in.loop import Loop
 from kernels.burn_in.own_rule import own_rule
 from kernels.burn_in.parameters import BurnInParameters
 from kernels.burn_in.policy import POLICIES, Policy
 from kernels.burn_in.simulation import Simulation
-from kernels.simulation.loops import compiled_loop
 from kernels.user_code import UserFunction
 
 
@@ -21,9 +21,10 @@ def replicate(parameters: BurnInParameters, seed: SeedSequence) -> dict[str, Any
     policy, _ = POLICIES.find(parameters.policy)
     policy = policy.shortcut(parameters.oven) or policy
     space = policy.prepare(parameters.oven)
-    return Simulation(parameters, seed, _loop(policy), space, policy.looks_ahead).run()
+    loop = _loop(policy, forecast_for(parameters, policy.looks_ahead))
+    return Simulation(parameters, seed, loop, space, policy.looks_ahead).run()
 
 
 @cache
-def _loop(policy: Policy) -> Callable[..., int]:
-    return compiled_loop(advance, decide=policy.decide)
+def _loop(policy: Policy, forecast: Callable[..., Any]) -> Loop:
+    return Loop(decide=policy.decide, forecast=forecast)

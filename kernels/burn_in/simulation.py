@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import SeedSequence
 
 from kernels.burn_in.arrivals import Arrivals
+from kernels.burn_in.lanes import LANES
 from kernels.burn_in.loop import PAUSED, RING_FULL, STATE
 from kernels.burn_in.parameters import BurnInParameters
 from kernels.burn_in.view import empty_view, with_more_slots
@@ -15,7 +16,7 @@ from kernels.errors import InputError
 from kernels.simulation.trace import diagnose, new_trace
 from kernels.solving import Budget, slices
 
-BLOCK_SIZE = 16_384
+BLOCK_SIZE = 32_768
 #: Of all rings together. A queue that outgrows them ends the run, as unstable.
 MAX_SLOTS = 2**24
 
@@ -50,7 +51,6 @@ class Simulation:
         self.trace = new_trace()
         self.states = np.zeros(1, STATE)
         self.state = self.states[0]
-        self.state["decide_at"] = math.inf
         self.full_load = parameters.capacity / parameters.mean_size
         self.patience = patience
         self.dropped = 0
@@ -91,8 +91,8 @@ class Simulation:
             times, reach = self.arrivals.block.time, self.arrivals.block.reach
             if time is None and arrivals and arrivals - self.dropped <= len(times):
                 time = float(times[arrivals - self.dropped - 1])
-            # Up to here the block holds every arrival that a decision may look at.
-            covered = math.nextafter(times[-1] - reach, -math.inf) if len(times) else -1.0
+            # Up to here the block holds every arrival that a decision or the loop may look at.
+            covered = math.nextafter(times[-LANES] - reach, -math.inf) if len(times) else -1.0
             until = covered if time is None else min(time, covered)
             if not self._advance_to(until):
                 return self._totals(float(self.state["clock"]))
@@ -103,11 +103,10 @@ class Simulation:
     def _advance_to(self, until: float) -> bool:
         """False if the queue has outgrown its room."""
         while until > 0 and not self.overflowed:
-            block, decisions = self.arrivals.block, next(self.slices)
-            outcome = self.advance(
-                self.states, self.view, self.space, block, self.trace, until, decisions
-            )
-            self._require_a_start(within_loads=self.patience)
+            data = self.states, self.view, self.space, self.arrivals.block, self.trace
+            outcome = self.advance(*data, until, next(self.slices))
+            if self.patience < math.inf:
+                self._require_a_start(within_loads=self.patience)
             if outcome == RING_FULL:
                 self._make_room()
             elif outcome != PAUSED:
@@ -125,14 +124,13 @@ class Simulation:
         whole_run = parameters.jobs or (parameters.horizon or 0) * parameters.rate
         looked_at = self.arrivals.block.reach * parameters.rate
         count = int(min(BLOCK_SIZE, whole_run) + 2 * looked_at) + 16
-        self.arrivals.refill(state["used"], state["reports_used"], count)
+        self.arrivals.refill(int(state["used"]), count)
         self.dropped += int(state["used"])
-        state["reports_shown"] -= state["reports_used"]
         state["used"] = state["reports_used"] = 0
 
     def _totals(self, time: float) -> Totals:
         state = self.state
-        still_to_run = 0.0 if state["decide_at"] == math.inf else state["decide_at"] - time
+        still_to_run = max(0.0, state["free_at"] - time)
         return Totals(
             time=time,
             arrivals=self.dropped + int(state["used"]),

@@ -1,19 +1,21 @@
-"""The fullest batch of a small oven, from a table of the best batches for every possible queue."""
+"""The fullest batch of a small oven, from tables over every possible queue."""
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kernels.burn_in.oven import Oven
 from kernels.burn_in.view import Integers, View, arrival_time
 from kernels.compiled import hot
 
-_MAX_ROWS = 20_000
-_MAX_BATCH = 40
-#: Added to a time to rule it out, which unlike a test costs no unpredictable branch.
-_NEVER = 1e300
+_MAX_ENTRIES = 2**23
+_MAX_BATCH = 100
+#: Added to a time, by whether to consider it. Unlike a test, that costs no unpredictable branch.
+_BARRIER = np.array([math.inf, 0.0])
 
 
 class Workspace(NamedTuple):
@@ -22,43 +24,48 @@ class Workspace(NamedTuple):
     most: Integers
     #: A queue's row is the sum of its counts times these.
     strides: Integers
-    #: By row: the largest volume, and where its batches begin; they end where the next row's do.
+    #: By row: the largest volume.
     volume: Integers
-    first: Integers
-    #: [batch, family].
-    batches: Integers
+    #: By volume: its place among the volumes that a batch can have.
+    level: Integers
+    #: By [level, row, family], over the queue's batches of that volume: twice the fewest products
+    #: that one has, plus 1 if another has more.
+    needs: NDArray[np.uint8]
 
 
 def fits(oven: Oven) -> bool:
     most = [oven.capacity // size for size in oven.sizes]
-    return max(most) <= _MAX_BATCH and math.prod(count + 1 for count in most) <= _MAX_ROWS
+    rows = math.prod(count + 1 for count in most)
+    entries = min(rows, oven.capacity + 1) * rows * len(most)
+    return max(most) <= _MAX_BATCH and entries <= _MAX_ENTRIES
 
 
 def workspace(oven: Oven) -> Workspace:
-    return Workspace(np.zeros(len(oven.sizes), np.int64), *_table(oven))
+    return Workspace(np.zeros(len(oven.sizes), np.int64), *_tables(oven.sizes, oven.capacity))
 
 
-@lru_cache(maxsize=16)
-def _table(oven: Oven) -> tuple[Integers, ...]:
-    most = oven.capacity // np.array(oven.sizes, np.int64)
+@lru_cache(maxsize=8)
+def _tables(sizes: tuple[int, ...], capacity: int) -> tuple[NDArray[Any], ...]:
+    most = capacity // np.array(sizes, np.int64)
     queues = np.indices(tuple(most + 1)).reshape(len(most), -1).T
-    batches = np.ascontiguousarray(queues[queues @ oven.sizes <= oven.capacity])
-    # The queues that hold a batch are a box in the grid of all queues.
-    boxes = [tuple(slice(count, None) for count in batch) for batch in batches.tolist()]
-    volumes = (batches @ oven.sizes).tolist()
-    best = np.zeros(most + 1, np.int64)
-    for box, volume in zip(boxes, volumes, strict=True):
-        np.maximum(best[box], volume, out=best[box])
-    grid = np.arange(best.size).reshape(best.shape)
-    rows_of = [grid[box][best[box] == volume] for box, volume in zip(boxes, volumes, strict=True)]
-    rows = np.concatenate(rows_of)
-    order = np.argsort(rows)
+    batches = queues[queues @ sizes <= capacity]
+    volumes, levels = np.unique(batches @ sizes, return_inverse=True)
+    fewest = np.full((*(most + 1), len(volumes), len(most)), _MAX_BATCH + 1, np.uint8)
+    largest = np.zeros_like(fewest)
+    fewest[(*batches.T, levels)] = largest[(*batches.T, levels)] = batches
+    # A queue holds the batches of every shorter queue too.
+    for family in range(len(most)):
+        for table, extreme in ((fewest, np.minimum), (largest, np.maximum)):
+            for shorter, longer in pairwise(np.moveaxis(table, family, 0)):
+                extreme(shorter, longer, out=longer)
+    is_possible = fewest[..., 0] <= _MAX_BATCH
+    needs = (2 * fewest + (largest > fewest)).reshape(len(queues), len(volumes), -1)
     return (
         most,
-        np.array(grid.strides) // grid.itemsize,
-        best.ravel(),
-        np.searchsorted(rows[order], np.arange(best.size + 1)),
-        np.repeat(batches, [len(each) for each in rows_of], axis=0)[order],
+        np.array([math.prod(most[family + 1 :] + 1) for family in range(len(most))], np.int64),
+        volumes[::-1][is_possible[..., ::-1].argmax(axis=-1)].ravel(),
+        np.searchsorted(volumes, np.arange(capacity + 1)),
+        np.ascontiguousarray(needs.swapaxes(0, 1)),
     )
 
 
@@ -72,22 +79,31 @@ def _row(available: Integers, space: Workspace) -> int:
 
 @hot
 def packed_volume(view: View, available: Integers, space: Workspace) -> int:
-    return space.volume[_row(available, space)]
+    return space.volume[np.uint64(_row(available, space))]
 
 
 @hot
 def pack(view: View, available: Integers, space: Workspace) -> int:
-    """Of two batches, that one wins which has the oldest product that the other lacks."""
-    row, batches = _row(available, space), space.batches
-    best = space.first[row]
-    for rival in range(best + 1, space.first[row + 1]):
-        best_oldest = rival_oldest = math.inf
+    """Take what all fullest batches have, then the oldest product that some have, and so on."""
+    row = _row(available, space)
+    volume = missing = space.volume[np.uint64(row)]
+    is_begun = 0
+    while True:
+        level, queue = np.uint64(space.level[np.uint64(missing)]), np.uint64(row)
         for family in range(len(available)):
-            ours, theirs = batches[best, family], batches[rival, family]
-            arrival = arrival_time(view, family, min(ours, theirs))
-            best_oldest = min(best_oldest, arrival + (ours <= theirs) * _NEVER)
-            rival_oldest = min(rival_oldest, arrival + (theirs <= ours) * _NEVER)
-        best += (rival - best) * (rival_oldest < best_oldest)
-    for family in range(len(available)):
-        view.batch[family] = batches[best, family]
-    return space.volume[row]
+            count = np.int64(space.needs[level, queue, family]) >> 1
+            view.batch[family] = view.batch[family] * is_begun + count
+            row -= count * space.strides[family]
+            missing -= count * view.size[family]
+        if missing == 0:
+            return volume
+        oldest, earliest = 0, math.inf
+        for family in range(len(available)):
+            arrival = arrival_time(view, family, view.batch[family])
+            arrival += _BARRIER[space.needs[level, queue, family] & 1]
+            oldest = max(oldest, family * (arrival < earliest))
+            earliest = min(earliest, arrival)
+        view.batch[oldest] += 1
+        row -= space.strides[oldest]
+        missing -= view.size[oldest]
+        is_begun = 1

@@ -44,9 +44,15 @@ class View(NamedTuple):
 
 
 @register_jitable(forceinline=True, _nrt=False)
+def slot_of(view: View, family: int, place: int) -> np.uint64:
+    """Unsigned, which spares the test for an index that counts from the end."""
+    return np.uint64((view.served[family] + place) & (view.arrivals.shape[1] - 1))
+
+
+@register_jitable(forceinline=True, _nrt=False)
 def arrival_time(view: View, family: int, place: int) -> float:
     """When a waiting product arrived. Place 0 is the oldest of its family."""
-    return view.arrivals[family, (view.served[family] + place) & (view.arrivals.shape[1] - 1)]
+    return view.arrivals[family, slot_of(view, family, place)]
 
 
 def empty_view(oven: Oven) -> View:

@@ -92,7 +92,7 @@ def decide(policy, queue, coming, now, capacity, time):
 def products_of(point, seed, count):
     """The kernel's own draws, so that results can be compared exactly."""
     arrivals = Arrivals(point, seed, reports=True)
-    arrivals.refill(0, 0, count)
+    arrivals.refill(0, count)
     block = arrivals.block
     errors = block.error if len(block.error) else 0
     predicted = dict(zip(block.reported_time, block.reported_time + errors, strict=True))

@@ -46,7 +46,7 @@ def test_a_rule_sees_its_forecast_and_no_more_of_the_future(rule, tmp_path, erro
     policy = rule(
         "told = view.now, list(view.forecast_time), view.forecast_family.tolist()",
         f"with open({str(log)!r}, 'a') as log:",
-        "    print(json.dumps([*told, view.arrivals.max()]), file=log)",
+        "    print(json.dumps([*told, view.arrivals.tolist()]), file=log)",
         "return [min(count, 1) for count in view.queue]",
         compiles=False,
     )
@@ -54,11 +54,12 @@ def test_a_rule_sees_its_forecast_and_no_more_of_the_future(rule, tmp_path, erro
     products = reference.products_of(KERNEL.parameters(**errors), SEED, 500)
     decisions = [json.loads(line) for line in log.read_text().splitlines()]
     assert len(decisions) > 100
-    for now, times, families, latest_known in decisions:
+    for now, times, families, rings in decisions:
         coming = reference.forecast([p for p in products if p.arrival > now], now, 25)
         assert times == [product.arrival for product in coming]
         assert families == [product.family for product in coming]
-        assert latest_known <= now
+        known = {(time, family) for family, ring in enumerate(rings) for time in ring if time}
+        assert known <= {(p.arrival, p.family) for p in products if p.arrival <= now}
 
 
 @pytest.mark.parametrize(
