@@ -3,9 +3,9 @@
 import math
 import random
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from numpy.random import SeedSequence
 
@@ -17,6 +17,7 @@ from kernels.burn_in.parameters import BurnInParameters
 
 OUR_PRODUCTS = 2_000_000
 PEER_PRODUCTS = 30_000
+ROUNDS = 15
 SEED = SeedSequence(1)
 RULES = Path(__file__).parent.parent / "examples" / "own_oven_rule" / "rules.py"
 
@@ -39,8 +40,8 @@ def _against_simpy(workload: float) -> Result:
 
     if not math.isclose(peer(_our_products(point)), KERNEL.run(point, SEED)["flow_time"]):
         raise AssertionError("on the same arrivals, SimPy gives another flow time")
-    theirs = best_seconds(lambda: peer(_random_products(point)), repeats=5) / PEER_PRODUCTS
-    ours, _ = _time(policy="DJAH(DP)", workload=workload)
+    theirs, ours = _in_turns(lambda: peer(_random_products(point)), _long_run("DJAH(DP)", workload))
+    theirs, ours = theirs / PEER_PRODUCTS, ours / OUR_PRODUCTS
     return Result(
         f"burn_in: DJAH(DP) speed-up over SimPy at {workload:.0%} workload",
         theirs / ours,
@@ -50,11 +51,12 @@ def _against_simpy(workload: float) -> Result:
 
 
 def _own_rule(workload: float) -> Result:
+    own_run = _long_run(f"{RULES}:largest_first", workload)
+    built_in_run = _long_run("FCFS-D", workload)
     with warnings.catch_warnings(action="error"):
-        own, own_result = _time(policy=f"{RULES}:largest_first", workload=workload)
-    built_in, result = _time(policy="FCFS-D", workload=workload)
-    if own_result != result:
-        raise AssertionError("the user's rule and FCFS-D give different results")
+        if own_run() != built_in_run():
+            raise AssertionError("the user's rule and FCFS-D give different results")
+    own, built_in = (seconds / OUR_PRODUCTS for seconds in _in_turns(own_run, built_in_run))
     return Result(
         f"burn_in: time of own rule over built-in at {workload:.0%} workload",
         own / built_in,
@@ -63,11 +65,15 @@ def _own_rule(workload: float) -> Result:
     )
 
 
-def _time(**parameters: Any) -> tuple[float, object]:
-    """Seconds for one product, and the result."""
-    point = BurnInParameters(jobs=OUR_PRODUCTS, **parameters)
-    result = KERNEL.run(point, SEED)
-    return best_seconds(lambda: KERNEL.run(point, SEED), repeats=9) / OUR_PRODUCTS, result
+def _long_run(policy: str, workload: float) -> Callable[[], object]:
+    point = {"policy": policy, "workload": workload, "jobs": OUR_PRODUCTS}
+    return partial(KERNEL.run, BurnInParameters.model_validate(point), SEED)
+
+
+def _in_turns(*works: Callable[[], object]) -> list[float]:
+    """The best seconds of each. Taking turns, they meet the same spells of a busy machine."""
+    rounds = [[best_seconds(work, repeats=1) for work in works] for _ in range(ROUNDS)]
+    return [min(seconds) for seconds in zip(*rounds, strict=True)]
 
 
 def _our_products(point: BurnInParameters) -> Iterator[Product]:
