@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import psutil
 
@@ -47,10 +48,9 @@ def run() -> Iterator[Result]:
                 f"parallel efficiency, {name}", work / cores / slow.seconds, 0.9, detail=detail
             )
 
-        # A replication of 0.3 s fills a chunk, so each is a task of its own.
-        tasks = 40 * cores
         before = _driver_seconds()
-        sweep(tasks, work=[0.3])
+        with patch("farm.engine.scheduler.MAX_CHUNK_SIZE", 1):
+            tasks = sweep(3000, work=[0]).computed
         a_task = (_driver_seconds() - before) / tasks
         yield Result("driver and relay: processor ms a task", 1000 * a_task)
         before = _driver_seconds()

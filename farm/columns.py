@@ -5,11 +5,10 @@ from collections.abc import Mapping, Sequence
 from enum import Enum
 from pathlib import PurePath
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic_core import to_jsonable_python
-
-from kernels.contract import Kernel
+if TYPE_CHECKING:
+    from kernels.contract import Kernel
 
 #: Names that no parameter or metric may take, in any case: SQL does not tell cases apart.
 RESERVED = frozenset(
@@ -25,7 +24,7 @@ METRIC_TYPES = {"number": "float", "count": "int", "yes/no": "bool", "list": "li
 _SCALARS = ((bool, "bool"), (int, "int"), (float, "float"), (str, "text"), (PurePath, "text"))
 
 
-def parameter_types(kernel: Kernel[Any]) -> dict[str, str]:
+def parameter_types(kernel: "Kernel[Any]") -> dict[str, str]:
     fields = kernel.parameters.model_fields
     return {name: type_of(field.annotation) for name, field in fields.items()}
 
@@ -71,6 +70,8 @@ def stored(value: Any, column_type: str) -> Any:
     if column_type == "text" or isinstance(value, str):
         return str(value)
     if column_type == "json":
+        from pydantic_core import to_jsonable_python
+
         return json.dumps(_whole_as_int(to_jsonable_python(value)), sort_keys=True)
     return value
 

@@ -19,8 +19,8 @@ from numpy.typing import NDArray
 
 from farm.columns import RESERVED
 from farm.study import LakeLocation, Lineage, Study, latest_run, open_lake, with_earlier_points
-from kernels.contract import Metric
 from kernels.errors import InputError, unknown
+from kernels.outputs import Metric
 from storage.lake import Lake
 from storage.parts import Part, StudyFiles, read_steadily
 

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from kernels.contract import Flag, Metric
 from kernels.errors import InputError, unknown
+from kernels.outputs import Flag, Metric
 from storage.lake import Lake
 
 LakeLocation = str | os.PathLike[str] | None

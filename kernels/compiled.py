@@ -22,6 +22,7 @@ import numba
 import numpy as np
 from filelock import FileLock
 from numba.core import caching
+from numba.extending import is_jitted
 from platformdirs import user_cache_path
 
 from kernels.compiling import announced
@@ -54,6 +55,16 @@ def hot(function: F) -> F:
     It cannot allocate an array.
     """
     return cast(F, _jit(function, no_cpython_wrapper=True, forceinline=True, _nrt=False))
+
+
+def lean(function: F) -> F:
+    """Free a `compiled` function of reference counts. It can then allocate no array.
+
+    With many arrays for arguments, that saves much of the time to compile it and to call it.
+    """
+    if is_jitted(function):
+        cast(Any, function).targetoptions["_nrt"] = False
+    return function
 
 
 def specialised(template: F, key: str = "", **callees: Callable[..., Any]) -> F:

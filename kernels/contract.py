@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, TypeVar
 
 from numpy.random import SeedSequence
 from pydantic import BaseModel, ConfigDict
+
+from kernels.outputs import Flag, Metric
+
+__all__ = ["Flag", "Kernel", "Metric", "Needs", "Parameters"]
 
 
 class Parameters(BaseModel):
@@ -17,31 +21,6 @@ class Parameters(BaseModel):
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
-
-
-@dataclass(frozen=True)
-class Metric:
-    """A number that a replication returns. None means that it has no value this time."""
-
-    name: str
-    help: str = ""
-    unit: str = ""
-    better: Literal["lower", "higher"] | None = None
-    kind: Literal["number", "count", "yes/no", "list"] = "number"
-    #: For a list: the parameter that names its items. Without one they are numbered from 1.
-    item_names: str | None = None
-
-
-@dataclass(frozen=True)
-class Flag:
-    """A true or false that a replication returns to say that its numbers need care."""
-
-    name: str
-    help: str
-    #: A point with such a replication has no meaningful mean and is left out of rankings.
-    disqualifies: bool = False
-    #: A noisy test warns only when more than this share of a point's replications raise it.
-    warn_above: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -12,16 +12,12 @@ from pydantic import (
     model_validator,
 )
 
+from kernels.fields import Count, Whole
+
 MAX_POINTS = 100_000
 #: Of all points together. A summary holds about 10 bytes for each.
 MAX_REPLICATIONS = 100_000_000
 DEFAULT_REPLICATIONS = 10
-
-
-def _no_boolean(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError(f"should be a whole number, not {str(value).lower()}")
-    return value
 
 
 def _folded(value: Any) -> Any:
@@ -30,9 +26,8 @@ def _folded(value: Any) -> Any:
     return "_".join(value.casefold().replace("-", " ").split())
 
 
-Whole = Annotated[int, BeforeValidator(_no_boolean)]
-Replications = Annotated[Whole, Field(ge=1, le=MAX_REPLICATIONS)]
-Seed = Annotated[Whole, Field(ge=0, lt=2**63)]
+Replications = Annotated[Count, Field(le=MAX_REPLICATIONS)]
+Seed = Annotated[Whole, Field(lt=2**63)]
 
 
 class Section(BaseModel):
@@ -90,7 +85,7 @@ class Sample(Section):
     method: Annotated[Literal["latin_hypercube", "sobol"], BeforeValidator(_folded)] = (
         "latin_hypercube"
     )
-    points: Annotated[Whole, Field(ge=1, le=MAX_POINTS)]
+    points: Annotated[Count, Field(le=MAX_POINTS)]
     ranges: Annotated[dict[str, Range], Field(min_length=1)]
     #: Apart from the design's seed, so that another seed meets the same points.
     seed: Seed = 0
@@ -99,7 +94,7 @@ class Sample(Section):
 class Resources(Section):
     """What one replication may take."""
 
-    cores: Annotated[Whole, Field(ge=1, le=10_000)] | None = None
+    cores: Annotated[Count, Field(le=10_000)] | None = None
     memory: ByteSize | None = None
     #: In seconds.
     time_limit: Annotated[float, Field(gt=0, le=1e8)] | None = None

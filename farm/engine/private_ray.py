@@ -20,6 +20,8 @@ OBJECT_STORE_BYTES = 2**29
 LONGEST_TEMP_PATH = 24
 
 _PR_SET_CHILD_SUBREAPER = 36
+# Without a dashboard nobody would read it.
+_NO_MONITORING = {"RAY_enable_metrics_collection": "0", "RAY_task_events_report_interval_ms": "0"}
 
 
 def quiet_environment(home: Path) -> dict[str, str]:
@@ -59,7 +61,7 @@ class PrivateRay:
         for inherited in ("RAY_ADDRESS", "RAY_AUTH_TOKEN_PATH", "RAY_JOB_CONFIG_JSON_ENV_VAR"):
             os.environ.pop(inherited, None)
         os.environ.update(quiet_environment(self._scratch) | worker_environment)
-        os.environ["TMPDIR"] = str(self._scratch)
+        os.environ.update(_NO_MONITORING, TMPDIR=str(self._scratch))
         # Ray puts this folder on its workers' path, where a user's files could hide our modules.
         os.chdir(self._scratch)
         import ray

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from farm.engine.work import Demand, Lost, Outcome, Span
 
-#: Long enough that a task's overhead is about 1%, short enough that little is lost with it.
-CHUNK_SECONDS = 0.25
+#: Long enough that a task's overhead is 1 or 2%, short enough that little is lost with it.
+CHUNK_SECONDS = 0.5
 #: With many cores, chunks grow until the driver handles no more than this many a second.
 CHUNKS_A_SECOND = 200
 MAX_CHUNK_SECONDS = 2.0

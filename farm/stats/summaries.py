@@ -11,7 +11,7 @@ from farm.stats.grouping import check_factor, groups_by
 from farm.stats.health import Health
 from farm.stats.intervals import Floats, Moments, check_confidence, moments
 from farm.study import LakeLocation, Study
-from kernels.contract import Metric
+from kernels.outputs import Metric
 
 # Stands in while a plain function has not returned anything yet, so that its failures still show.
 _NO_METRIC = Series("(none yet)", Metric("(none yet)"))

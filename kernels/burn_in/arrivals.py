@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 from kernels.burn_in.draws import BITS, exponential, random_bits
 from kernels.burn_in.parameters import BurnInParameters
 from kernels.burn_in.view import LOOK_AHEAD, Floats, Integers
-from kernels.compiled import compiled
-from kernels.simulation.loops import lean
+from kernels.compiled import compiled, lean
 from kernels.simulation.streams import substream
 
 _KEYS, _REPORTS, _ERRORS = range(3)

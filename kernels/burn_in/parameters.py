@@ -8,7 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from kernels.attachments import Origin
 from kernels.burn_in.oven import Oven
 from kernels.errors import ParameterError
-from kernels.simulation.fields import ONE_OR_MORE, NonNegative, Positive, Share, settle
+from kernels.fields import ONE_OR_MORE, NonNegative, Positive, Share, settle
 from kernels.simulation.run_length import RunLength
 from kernels.user_code import UserFunction
 

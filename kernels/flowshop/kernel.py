@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from kernels.contract import Flag, Kernel, Metric, Needs, Parameters
 from kernels.errors import ParameterError
+from kernels.fields import ONE_OR_MORE, Count, Positive
 from kernels.flowshop.bounds import lower_bound
 from kernels.flowshop.instance import (
     MAX_MACHINES,
@@ -16,7 +17,6 @@ from kernels.flowshop.instance import (
     UnpackableError,
 )
 from kernels.flowshop.solver import METHODS, method_named, solve
-from kernels.simulation.fields import ONE_OR_MORE, Count, Positive
 from kernels.solving import DEFAULT_TIME_LIMIT
 
 Items = Annotated[Count, Field(le=int(MAX_NUMBER))]

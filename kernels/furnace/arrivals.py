@@ -7,11 +7,10 @@ from math import fsum, inf, sqrt
 import numpy as np
 from numpy.random import SeedSequence
 
-from kernels.compiled import compiled
+from kernels.compiled import compiled, lean
 from kernels.furnace.distributions import Floats
 from kernels.furnace.history import Families
 from kernels.furnace.parameters import FurnaceParameters
-from kernels.simulation.loops import lean
 from kernels.simulation.streams import substream
 
 #: Given a time, draws each family's further arrivals up to about then. It also returns the time

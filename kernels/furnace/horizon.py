@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.compiled import helper, hot
+from kernels.compiled import helper, hot, lean
 from kernels.furnace.terms import exceeds
 from kernels.furnace.view import WAIT
-from kernels.simulation.loops import lean
 
 MAX_FAMILIES = 8
 MAX_ARRIVALS = 30

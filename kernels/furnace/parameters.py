@@ -7,12 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from kernels.attachments import DataFile, FileContent, Origin
 from kernels.errors import InputError, ParameterError
-from kernels.furnace.distributions import Shape
-from kernels.furnace.history import History, history_in
-from kernels.furnace.policy import POLICIES
-from kernels.furnace.system import Positives, System
-from kernels.simulation.catalogue import spelled
-from kernels.simulation.fields import (
+from kernels.fields import (
     ONE_OR_MORE,
     Count,
     NonNegative,
@@ -22,6 +17,11 @@ from kernels.simulation.fields import (
     one_of,
     settle,
 )
+from kernels.furnace.distributions import Shape
+from kernels.furnace.history import History, history_in
+from kernels.furnace.policy import POLICIES
+from kernels.furnace.system import Positives, System
+from kernels.simulation.catalogue import spelled
 from kernels.simulation.run_length import RunLength
 from kernels.tables import SECONDS_IN, ReadOptions
 from kernels.user_code import UserFunction

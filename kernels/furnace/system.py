@@ -8,8 +8,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from kernels.contract import Parameters
 from kernels.errors import ParameterError
+from kernels.fields import ONE_OR_MORE, Count, NonNegative, Positive, one_of, settle
 from kernels.furnace.distributions import SHAPES, Shape
-from kernels.simulation.fields import ONE_OR_MORE, Count, NonNegative, Positive, one_of, settle
 
 MAX_FAMILIES = 200
 MAX_CAPACITY = 10_000

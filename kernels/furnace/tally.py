@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.compiled import compiled
+from kernels.compiled import compiled, lean
 from kernels.furnace.distributions import Floats
 from kernels.furnace.parameters import FurnaceParameters
 from kernels.furnace.view import Integers
 from kernels.furnace.window import Jobs, Window
 from kernels.simulation.diagnostics import FEWEST_MEANS, WARMUP_TOO_SHORT
-from kernels.simulation.loops import lean
 from kernels.simulation.trace import Trace, diagnose, new_trace, record
 
 # Waits are binned by the leading bits of their float: 128 bins to each of 40 doublings, which

@@ -8,11 +8,10 @@ from math import prod, sqrt
 import numpy as np
 from scipy.special import gammaln, pdtrc
 
-from kernels.compiled import compiled
+from kernels.compiled import compiled, lean
 from kernels.furnace.distributions import Floats
 from kernels.furnace.system import System
 from kernels.furnace_mdp.grid import Grid
-from kernels.simulation.loops import lean
 
 #: A count of arrivals that is less likely than this would be lost in rounding.
 _NEGLIGIBLE = 1e-18

@@ -5,10 +5,10 @@ from typing import Annotated, Self
 from pydantic import Field, field_validator, model_validator
 
 from kernels.errors import InputError, ParameterError, unknown
+from kernels.fields import ONE_OR_MORE, Count, Positive
 from kernels.furnace.policy import POLICIES
 from kernels.furnace.system import System
 from kernels.furnace_mdp.sizing import GIGABYTE, first_caps, grown, memory_bytes, size_in_words
-from kernels.simulation.fields import ONE_OR_MORE, Count, Positive
 
 OPTIMAL = "optimal"
 #: The simulator's rules that look at nothing but the queues' lengths.

@@ -8,8 +8,8 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from kernels.errors import ParameterError
+from kernels.fields import ONE_OR_MORE, Whole
 from kernels.furnace.system import System
-from kernels.simulation.fields import ONE_OR_MORE, Whole
 
 MAX_BATCHES = 10**6
 

@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.compiled import compiled, hot
+from kernels.compiled import compiled, hot, lean
 from kernels.furnace.distributions import Floats
 from kernels.furnace.view import WAIT
 from kernels.furnace_mdp.grid import Grid
-from kernels.simulation.loops import lean
 
 Actions = NDArray[np.int8]
 

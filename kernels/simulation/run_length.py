@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from kernels.contract import Parameters
 from kernels.errors import ParameterError
-from kernels.simulation.fields import Count, NonNegative, Positive, Whole, settle
+from kernels.fields import Count, NonNegative, Positive, Whole, settle
 
 DEFAULT_JOBS = 100_000
 MAX_JOBS = 10**10

@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from kernels.contract import Flag, Kernel, Metric, Needs, Parameters
 from kernels.errors import ParameterError
-from kernels.simulation.fields import Count, NonNegative, Positive, Share
+from kernels.fields import Count, NonNegative, Positive, Share
 from kernels.solving import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
 from kernels.tardiness.batc import DEFAULT_LOOK_AHEAD
 from kernels.tardiness.generator import draw_jobs

@@ -10,8 +10,8 @@ from kernels.furnace.forecast import tell_all
 from kernels.furnace.replication import Replication
 from kernels.furnace.rules import Rule
 from kernels.furnace.view import Sight
-from kernels.simulation.loops import python_loop
 from tests.kernels.furnace.helper import THREE, run, schedule, with_log
+from tests.kernels.uncompiled import python_loop
 
 SYSTEM = {"holding_cost": [2, 1], "capacity": 3, "processing_time": [4, 5]}
 

@@ -7,8 +7,8 @@ from benchmarks.peers.furnace_simpy import Family, Furnace
 from kernels.furnace import WAIT, FurnaceParameters, applicable_policies
 from kernels.furnace.policies import h
 from kernels.furnace.view import empty_view
-from kernels.simulation.loops import python_loop
 from tests.kernels.furnace.helper import THREE, run, schedule, with_log
+from tests.kernels.uncompiled import python_loop
 
 ONE = {"capacity": 3, "processing_time": 10}
 

@@ -5,9 +5,9 @@ from kernels.furnace import FurnaceParameters
 from kernels.furnace.policies import optimal
 from kernels.furnace.view import empty_view
 from kernels.furnace_mdp import iteration, solve
-from kernels.simulation.loops import python_loop
 from tests.kernels.furnace.helper import assert_covers, run, with_log
 from tests.kernels.furnace_mdp.helper import THREE, TWO
+from tests.kernels.uncompiled import python_loop
 
 #: Example 16 of Table 2, where H is furthest from optimal.
 UNEVEN = {

@@ -2,8 +2,8 @@ import numpy as np
 from numpy.random import default_rng
 
 from kernels.simulation.diagnostics import is_biased, keeps_growing, mser_truncation
-from kernels.simulation.loops import python_loop
 from kernels.simulation.trace import diagnose, new_trace, record
+from tests.kernels.uncompiled import python_loop
 
 
 def test_mser_follows_its_definition():

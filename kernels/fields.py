@@ -1,4 +1,4 @@
-"""Types for the parameters of a simulation."""
+"""Types for kernels' parameters."""
 
 from collections.abc import Iterable
 from typing import Annotated, Any
