@@ -4,7 +4,7 @@ import re
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import duckdb
 import pyarrow as pa
@@ -26,6 +26,15 @@ _FORMAT = ds.ParquetFileFormat(
 
 T = TypeVar("T")
 Sources = list[tuple[StudyFiles, Part]]
+
+
+class _SparingDataset(ds.FileSystemDataset):
+    """Reads little ahead. By default Arrow piles up gigabytes before a slow consumer."""
+
+    def scanner(self, **options: Any) -> ds.Scanner:
+        return super().scanner(
+            **options, batch_readahead=1, fragment_readahead=1, use_threads=False
+        )
 
 
 def run_query(lake: Lake, sql: str, consume: Callable[[pa.RecordBatchReader], T]) -> T:
@@ -103,13 +112,14 @@ def _create_view(connection: duckdb.DuckDBPyConnection, kernel: str, sources: So
 
 def _dataset(sources: Sources, schema: pa.Schema) -> ds.Dataset:
     store = sources[0][0].store
-    return ds.FileSystemDataset.from_paths(
-        [store.full(files.path(part.name)) for files, part in sources],
-        schema=schema.insert(0, pa.field("study", pa.string())),
-        format=_FORMAT,
-        filesystem=store.filesystem,
-        partitions=[ds.field("study") == files.study for files, _ in sources],
-    )
+    fragments = [
+        _FORMAT.make_fragment(
+            store.full(files.path(part.name)), store.filesystem, ds.field("study") == files.study
+        )
+        for files, part in sources
+    ]
+    with_study = schema.insert(0, pa.field("study", pa.string()))
+    return _SparingDataset(fragments, with_study, _FORMAT, store.filesystem)
 
 
 def _blame_a_file(tables: dict[str, Sources], message: str) -> None:

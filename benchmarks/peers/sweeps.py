@@ -1,12 +1,13 @@
 """The usual ways to run replications in parallel. Prints one's replications a second, and a mean.
 
-Each is warmed up before it is timed, and none stores its results.
+Each is warmed up before it is timed. Only Tune stores its results, as it does by default.
 """
 
 import os
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from statistics import fmean
 
 from numpy.random import SeedSequence, default_rng
@@ -39,12 +40,13 @@ def with_ray_tasks(seconds: float) -> Sweep:
     ]
 
 
-def with_ray_tune(seconds: float) -> Sweep:
+def with_ray_tune(seconds: float, keeps_results: bool = True) -> Sweep:
     import ray
     from ray import tune
 
     ray.init(address="local", include_dashboard=False, log_to_driver=False)
-    os.environ["TUNE_DISABLE_AUTO_CALLBACK_LOGGERS"] = "1"
+
+    os.environ["TUNE_DISABLE_AUTO_CALLBACK_LOGGERS"] = str(int(not keeps_results))
 
     def sweep(count: int) -> list[float]:
         tuner = tune.Tuner(
@@ -58,7 +60,12 @@ def with_ray_tune(seconds: float) -> Sweep:
     return sweep
 
 
-PEERS = {"joblib": with_joblib, "tasks": with_ray_tasks, "tune": with_ray_tune}
+PEERS: dict[str, Callable[[float], Sweep]] = {
+    "joblib": with_joblib,
+    "tasks": with_ray_tasks,
+    "tune": with_ray_tune,
+    "bare-tune": partial(with_ray_tune, keeps_results=False),
+}
 
 if __name__ == "__main__":
     sweep, count = PEERS[sys.argv[1]](float(sys.argv[2])), int(sys.argv[3])

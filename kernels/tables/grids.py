@@ -123,7 +123,8 @@ def _hidden_cells(sheet: Any) -> tuple[dict[int, list[int]], dict[int, list[int]
 
     with sheet._get_source() as source:
         xml = source.read()
-    unsolved, merged = defaultdict(list), defaultdict(list)
+    unsolved: dict[int, list[int]] = defaultdict(list)
+    merged: dict[int, list[int]] = defaultdict(list)
     for found, pattern in ((unsolved, _FORMULA_WITHOUT_VALUE), (merged, _MERGED_RANGE)):
         for reference in islice(pattern.finditer(xml), _MOST_HIDDEN):
             column, first, _, last = (edge or 1 for edge in range_boundaries(reference[1].decode()))
