@@ -24,7 +24,6 @@ QUICK, SLOW = 1e-4, 0.05
 #: Each peer's name, its replications, and the least ratio of our throughput to its.
 PEERS: dict[str, tuple[str, int, float | None]] = {
     "tasks": ("one Ray task a replication", 10_000, 10),
-    # Tune slows down as a sweep grows, so a short one flatters it.
     "tune": ("Ray Tune", 400, 300),
     "bare-tune": ("Ray Tune, its result files off", 400, None),
     "joblib": ("joblib, which stores nothing", 200_000, 0.8),

@@ -6,7 +6,17 @@ parameters:
   capacity: 5
   processing_time: [60, 120, 180, 240]
   service: deterministic
-  jobs: 400000
+  jobs: 100000
 factors:
-  traffic_intensity: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9]
   policy: [H, NACHM, MCR, HA]
+points:
+  - {traffic_intensity: 0.1}
+  - {traffic_intensity: 0.2}
+  - {traffic_intensity: 0.3}
+  - {traffic_intensity: 0.4}
+  - {traffic_intensity: 0.5}
+  - {traffic_intensity: 0.6}
+  - {traffic_intensity: 0.7}
+  - {traffic_intensity: 0.8}
+  # The queue drifts slowly here, so the same precision takes a longer run.
+  - {traffic_intensity: 0.9, jobs: 400000}

@@ -1,5 +1,6 @@
 """The commands that replay a user's history and reproduce the papers."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -36,10 +37,13 @@ def reproduce(paper: str | None, output: options.Output, **rest: Any) -> None:
     if output.path is not None and output.path.suffix.lower() == ".html":
         rest["report"], output = output.path, output._replace(path=None)
     figures = farm.reproduce(paper, **rest)
-    output.write(figures, figures_view)
-    if output.format == "table":
-        click.echo()
-        output._replace(path=None).write(figures, tally_view)
+    if output.format == "table" and output.path is None:
+        for name, own in figures.groupby("paper", sort=False):
+            output.write_view(replace(figures_view(own.drop(columns="paper")), caption=str(name)))
+            click.echo()
+        output.write(figures, tally_view)
+    else:
+        output.write(figures, figures_view)
     if rest["report"]:
         say(f"wrote {rest['report']}")
 

@@ -44,7 +44,10 @@ def _plot(figures: pd.DataFrame) -> str | None:
             axes.scatter(part["published"], change, 12, colour, marker=marker, label=verdict)
         axes.axhline(0, color="black", linewidth=0.6)
         axes.set(xscale="log", xlabel="published", ylabel="ours, % above published")
-        axes.set_yscale("symlog", linthresh=1)
+        if max(map(abs, axes.get_ylim())) > 20:
+            axes.set_yscale("symlog", linthresh=10)
+        axes.margins(y=0.08)
+        axes.autoscale()
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter("{x:g}")
             axis.set_minor_formatter("")

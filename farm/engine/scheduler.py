@@ -46,6 +46,8 @@ class Scheduler:
             spans = [self._suspects.popleft()]
         elif self._failures and not self._has_succeeded:
             spans = [self._probe()]
+        elif not self._cost:
+            spans = [self._scout()]
         else:
             spans = self._fill(cores)
         self.waiting -= sum(span.size for span in spans)
@@ -112,6 +114,13 @@ class Scheduler:
             room -= spans[-1].size
             seconds = max(0.0, seconds - spans[-1].size * cost)
         return spans
+
+    def _scout(self) -> Span:
+        """Start on different points, so that workers compile different rules side by side."""
+        span = self._cut(1)
+        if self._queue and self._queue[0].point == span.point:
+            self._queue.rotate(-1)
+        return span
 
     def _probe(self) -> Span:
         """While all fails, look far and wide for a point that works."""
