@@ -93,10 +93,10 @@ def test_code_and_data_are_shipped(cluster):
 
 
 def test_a_node_that_cannot_run_the_kernel_is_refused_first(cluster, here):
-    write("elsewhere/only_here.py", "")
+    write("site-packages/only_here.py", "")
     write("model.py", "import only_here\ndef model(rng): return {'x': 1}")
     write("study.yaml", "kernel: model.py:model")
-    _, message = finish(cluster.run("study.yaml", PYTHONPATH=str(here / "elsewhere")), code=2)
+    _, message = finish(cluster.run("study.yaml", PYTHONPATH=str(here / "site-packages")), code=2)
     assert "cannot run the kernel" in message
     assert "only_here" in message
     assert not has_rows()
