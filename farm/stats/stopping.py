@@ -15,6 +15,11 @@ from farm.stats.intervals import Floats, t_quantile
 
 #: The variance used is the upper end of an interval with this confidence.
 VARIANCE_CONFIDENCE = 0.99
+#: Skewed values need this many times their squared skewness: four times Cochran's rule of thumb,
+#: since the samples that stop early understate their skewness too.
+REPLICATIONS_A_SQUARED_SKEWNESS = 100
+#: Where this share of the replications would have met the target, stopping selects nothing.
+EASILY_MET = 0.1
 LEAST_GROWTH = 1.25
 #: An early mean near zero would make a relative target ask for far too many.
 MOST_GROWTH = 10
@@ -38,7 +43,14 @@ def replications_needed(values: Floats, precision: Precision) -> int | None:
         caution = (n - 1) / chdtri(n - 1, VARIANCE_CONFIDENCE)
     if count >= precision.max_replications:
         return count if shortfall <= 1 else None
-    if shortfall * caution <= 1:
+    growth = shortfall * caution
+    if EASILY_MET < growth <= 1:
+        growth = REPLICATIONS_A_SQUARED_SKEWNESS * _skewness(present) ** 2 / n
+    if growth <= 1:
         return count
-    growth = min(max(shortfall * caution, LEAST_GROWTH), MOST_GROWTH)
+    growth = min(max(growth, LEAST_GROWTH), MOST_GROWTH)
     return min(math.ceil(count * growth), precision.max_replications)
+
+
+def _skewness(values: Floats) -> float:
+    return float(np.mean(((values - values.mean()) / values.std()) ** 3))

@@ -65,7 +65,7 @@ def test_best(noise, paired, means):
 
 
 @each_noise
-@pytest.mark.parametrize("target", [{"absolute": 0.2}, {"relative": 0.05}])
+@pytest.mark.parametrize("target", [{"absolute": 0.4}, {"absolute": 0.2}, {"relative": 0.05}])
 def test_precision(noise, target):
     rng, precision, covered = np.random.default_rng(4), Precision(**target), []
     for _ in range(TRIALS):
