@@ -140,7 +140,7 @@ def test_two_studies_share_a_lake_and_a_cluster(cluster):
 
 
 def test_nodes_may_die_and_join_and_the_autoscaler_hears_of_the_work(cluster):
-    run = cluster.run(noisy_design(replications=60, pause=0.1))
+    run = cluster.run(noisy_design(replications=90, pause=0.1))
     wait_until(has_rows)
     wait_until(lambda: cluster.do("requested"))
     cluster.do("kill node")
@@ -149,7 +149,7 @@ def test_nodes_may_die_and_join_and_the_autoscaler_hears_of_the_work(cluster):
     cluster.do("add")
     cluster.do("add")
     finish(run)
-    assert essentials(stored()) == undisturbed(replications=60)
+    assert essentials(stored()) == undisturbed(replications=90)
     assert cluster.do("requested") == 0
 
 

@@ -83,7 +83,7 @@ def test_ray_keeps_to_itself_survives_a_killed_worker_and_leaves_nothing(here):
         "WATCH_LOG": str(here / "watch.log"),
         "HOME": str(here / "home"),
     }
-    run = spawn("run", noisy_design(replications=40, pause=0.1), "--workers", 2, env=environment)
+    run = spawn("run", noisy_design(replications=60, pause=0.1), "--workers", 2, env=environment)
     wait_until(has_rows)
     tree = descendants(run)
     sockets = [s for process in tree for s in process.net_connections("inet")]
@@ -95,7 +95,7 @@ def test_ray_keeps_to_itself_survives_a_killed_worker_and_leaves_nothing(here):
     assert records("query", "SELECT count(*) AS n FROM noisy")[0]["n"] > 0
     _, messages = finish(run)
 
-    assert essentials(stored()) == undisturbed(replications=40)
+    assert essentials(stored()) == undisturbed(replications=60)
     assert any(s.status == psutil.CONN_LISTEN for s in sockets)
     for address in (end.ip for s in sockets for end in (s.laddr, s.raddr) if end):
         assert ipaddress.ip_address(address.removeprefix("::ffff:")).is_loopback
