@@ -1,6 +1,5 @@
 """What a design asks for that the lake lacks."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -31,8 +30,7 @@ def plan(
     loaded = load_design(design, keys, settings)
     opened = open_lake(lake)
     results = read_steadily(lambda: current_results(opened, loaded.study, loaded.precision))
-    for note in results.rows_left_out():
-        warnings.warn(f"{loaded.study.name}: {note}", stacklevel=2)
+    results.warn_of_rows_left_out()
     counts = {
         "replications": results.wanted,
         "done": results.count(OK),

@@ -154,6 +154,11 @@ class Results:
             )
         return notes
 
+    def warn_of_rows_left_out(self, stacklevel: int = 2) -> None:
+        """`stacklevel` counts from the caller."""
+        for note in self.rows_left_out():
+            warnings.warn(f"{self.study.name}: {note}", stacklevel=stacklevel + 1)
+
     def _locate(self, part: Part, index: int) -> _Group:
         columns = ["point", "replication", "status"]
         rows = self.files.row_group(part, index, columns, categories=["point", "status"])
@@ -231,8 +236,7 @@ def analyse(
     def attempt() -> T:
         results = Results(opened, described)
         outcome = analysis(results)
-        for note in results.rows_left_out():
-            warnings.warn(f"{described.name}: {note}", stacklevel=5)
+        results.warn_of_rows_left_out(stacklevel=5)
         return outcome
 
     return read_steadily(attempt)

@@ -150,8 +150,7 @@ class _Run:
             f"{self._study.name}: {points:,} point{'s' * (points > 1)}, "
             f"{total:,} replication{'s' * (total > 1)}; {work}"
         )
-        for note in results.rows_left_out():
-            warnings.warn(f"{self._study.name}: {note}", stacklevel=2)
+        results.warn_of_rows_left_out()
 
     @cached_property
     def _dispatcher(self) -> Dispatcher:

@@ -31,6 +31,11 @@ class Lineage(NamedTuple):
     def key(self) -> str:
         return json.dumps(self)
 
+    @property
+    def shares_draws(self) -> bool:
+        """Whether all points meet the same random numbers, as they do where there are none."""
+        return self.common_random_numbers is not False
+
     @staticmethod
     def from_key(key: str) -> "Lineage":
         return Lineage(*json.loads(key))

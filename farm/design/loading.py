@@ -21,6 +21,8 @@ from kernels.contract import Kernel, Parameters
 from kernels.errors import InputError, unknown
 from storage.lake import name_fault
 
+_SETTABLE = ("name", "seed", "replications", "common_random_numbers")
+
 DesignSource = str | os.PathLike[str] | Mapping[str, Any] | Callable[..., Any] | Kernel[Any]
 
 
@@ -45,7 +47,7 @@ def load_design(
 
     `row_stride` keeps only every so many rows of `points`.
     """
-    document, folder, stem, text = read_document(source)
+    document, folder, stem, text = _read_document(source)
     settings = dict(settings or {})
     changes = {**{k: settings.pop(k) for k in list(settings) if k in _SETTABLE}, **(keys or {})}
     document.root = {k: v for k, v in (document.root | changes).items() if v is not None}
@@ -100,10 +102,7 @@ def load_design(
     return Design(study, reference, kernel, [p for _, p in points], precision, top.resources)
 
 
-_SETTABLE = ("name", "seed", "replications", "common_random_numbers")
-
-
-def read_document(source: DesignSource) -> tuple[Document, Path, str, str]:
+def _read_document(source: DesignSource) -> tuple[Document, Path, str, str]:
     """A design's content, the folder that its paths start from, its default name and its text."""
     if not isinstance(source, str | os.PathLike):
         root = dict(source) if isinstance(source, Mapping) else {"kernel": source}

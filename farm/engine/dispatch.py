@@ -25,7 +25,7 @@ class Dispatcher:
         self.job = Job(
             pickle.dumps(design.reference),
             lineage.seed or 0,
-            lineage.common_random_numbers is not False,
+            lineage.shares_draws,
             resources.time_limit,
             int(resources.memory) if resources.memory else None,
         )

@@ -40,7 +40,7 @@ def compare_levels(
     series = results.find_series(metric)
     values = results.values(series)
     health = Health(results).of(values)
-    paired = study.lineage.common_random_numbers is not False
+    paired = study.lineage.shares_draws
     points, found, notes = [], [], []
     for group in groups:
         base = next((point for point in group if levels[point] == baseline), None)

@@ -60,7 +60,7 @@ def rank_levels(
     sign = -1 if better == "higher" else 1
     values = results.values(series)
     health = Health(results).of(values)
-    if paired := study.lineage.common_random_numbers is not False:
+    if paired := study.lineage.shares_draws:
         for group in groups:
             _keep_shared([results.of_point(values, p) for p in group if not health.disqualifies(p)])
     found = moments(values, results.starts)
