@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from farm.domain.replaying import replay
     from farm.domain.reproducing import reproduce
     from farm.domain.solving import Solved, solve_flowshop, solve_tardiness
+    from farm.domain.tracing.traces import plot_trace, trace
     from farm.errors import InputError, LakeError, RunError
     from farm.execution.planning import plan
     from farm.execution.run_result import RunResult
@@ -32,9 +33,9 @@ if TYPE_CHECKING:
 __all__ = [
     "DataPath", "Flag", "InputError", "Kernel", "LakeError", "Metric", "Needs", "Parameters",
     "RunError", "RunResult", "Solved", "as_typed", "best", "compact", "compare", "designs",
-    "failures", "init", "kernels", "plan", "plot", "query", "remove", "rename", "replay", "report",
-    "reproduce", "rows", "run", "sensitivity", "solve_flowshop", "solve_tardiness", "status",
-    "summary", "table",
+    "failures", "init", "kernels", "plan", "plot", "plot_trace", "query", "remove", "rename",
+    "replay", "report", "reproduce", "rows", "run", "sensitivity", "solve_flowshop",
+    "solve_tardiness", "status", "summary", "table", "trace",
 ]  # fmt: skip
 
 _HOMES = {
@@ -42,6 +43,7 @@ _HOMES = {
     "farm.domain.replaying": ("replay",),
     "farm.domain.reproducing": ("reproduce",),
     "farm.domain.solving": ("Solved", "solve_flowshop", "solve_tardiness"),
+    "farm.domain.tracing.traces": ("plot_trace", "trace"),
     "farm.errors": ("InputError", "LakeError", "RunError"),
     "farm.studies.upkeep": ("compact",),
     "farm.execution.planning": ("plan",),

@@ -4,7 +4,7 @@ import sys
 
 import click
 
-from farm.cli import analysis, catalogue, lake, publishing, replay, reproduce, running, solve
+from farm.cli import analysis, catalogue, lake, publishing, replay, reproduce, running, solve, trace
 from farm.cli.console import FarmGroup
 from farm.engine.hashing import restart_with_fixed_hash_seed
 
@@ -24,7 +24,7 @@ def farm() -> None:
 for command in (
     *(running.run, lake.status, analysis.summary, analysis.compare, analysis.best),
     *(analysis.sensitivity, lake.query, publishing.report, publishing.plot, publishing.table),
-    *(reproduce.reproduce, solve.solve, replay.replay),
+    *(trace.trace, reproduce.reproduce, solve.solve, replay.replay),
     *(catalogue.kernels, catalogue.designs, catalogue.init),
     *(lake.compact, lake.rename, lake.remove),
 ):
@@ -32,6 +32,6 @@ for command in (
 
 
 def main() -> None:
-    if "--inline" in sys.argv or "replay" in sys.argv[1:2]:
+    if "--inline" in sys.argv or sys.argv[1:2] in (["replay"], ["trace"]):
         restart_with_fixed_hash_seed()
     farm(prog_name="farm")

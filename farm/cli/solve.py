@@ -155,9 +155,9 @@ def _solve(
     from farm.output.records import strict
 
     if gantt is not None:
-        from farm.domain.gantt import check_suffix
+        from farm.output.figures import check_figure_name
 
-        check_suffix(gantt)
+        check_figure_name(gantt)
     with announcing_compilation("the solver"), showing_standing() as progress:
         solved = solver(progress=progress)
     proof = "proven optimal" if solved.optimal else "not proven optimal"

@@ -55,6 +55,8 @@ class Design:
     select: Select | None
     resources: Resources
     keys: Keys
+    #: Where its paths start.
+    folder: Path
 
     @cached_property
     def rules(self) -> list[list[UserFunction]]:
@@ -154,8 +156,9 @@ def load_design(
     if select is not None and select.factor is not None and select.factor not in study.varying:
         cause = unknown("factor", select.factor, study.varying)
         raise InputError(f"{document.place('select', 'factor')}: {cause}")
+    parameters = [parameters for _, parameters in points]
     return Design(
-        study, reference, kernel, [p for _, p in points], precision, select, top.resources, top
+        study, reference, kernel, parameters, precision, select, top.resources, top, folder
     )
 
 

@@ -1,29 +1,22 @@
 """Draws a schedule: a row for each family, or for each machine of a flowshop."""
 
 import os
-from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from farm.errors import InputError
-from farm.output.files import replacing
+from farm.output.figures import check_figure_name, save
 from farm.output.plot_style import COLOURS, plot_style
 
-SUFFIXES = (".png", ".svg", ".pdf")
+DOTS_AN_INCH = 130
 WIDTH_INCHES = 11
 MAX_NAMED_ROWS = 60
 #: Across the whole chart, at the size of the bars' labels.
 CHARACTERS_ACROSS = 150
 
 
-def check_suffix(path: str | os.PathLike[str]) -> None:
-    if Path(path).suffix.lower() not in SUFFIXES:
-        raise InputError(f"{path}: a chart's name should end in {', '.join(SUFFIXES)}")
-
-
 def draw(schedule: list[dict[str, Any]], path: str | os.PathLike[str]) -> None:
-    check_suffix(path)
+    check_figure_name(path)
     rows: dict[str, list[tuple[float, float, int, tuple[str, ...]]]] = {}
     for number, batch in enumerate(schedule):
         if "family" in batch:
@@ -62,12 +55,7 @@ def draw(schedule: list[dict[str, Any]], path: str | os.PathLike[str]) -> None:
         axes.set(xlim=(0, makespan * 1.01), ylim=(len(rows) - 0.5, -0.5), xlabel="time")
         axes.set_ylabel("family" if "family" in schedule[0] else "machine")
         axes.grid(axis="y", visible=False)
-        save(figure, path)
-
-
-def save(figure: Figure, path: str | os.PathLike[str]) -> None:
-    with replacing(path) as draft:
-        figure.savefig(draft, format=Path(path).suffix[1:].lower(), dpi=130)
+        save(figure, path, dpi=DOTS_AN_INCH)
 
 
 def _fitted(names: tuple[str, ...], room: float) -> str:

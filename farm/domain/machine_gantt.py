@@ -17,7 +17,8 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from farm.domain.gantt import check_suffix, save
+from farm.domain.gantt import DOTS_AN_INCH
+from farm.output.figures import check_figure_name, save
 from farm.output.plot_style import plot_style
 
 Row = dict[str, Any]
@@ -41,7 +42,7 @@ BAR = 0.86
 def draw(
     schedule: list[Row], jobs: list[Row], downtimes: list[Row], path: str | os.PathLike[str]
 ) -> None:
-    check_suffix(path)
+    check_figure_name(path)
     machines = sorted({batch["machine"] for batch in schedule + downtimes}, key=_natural)
     families = sorted({batch["family"] for batch in schedule}, key=_natural)
     colours = {name: FAMILY_COLOURS[at % len(FAMILY_COLOURS)] for at, name in enumerate(families)}
@@ -89,7 +90,7 @@ def draw(
             keys += [(name[:30], Patch(color=colour)) for name, colour in colours.items()]
         labels, patches = zip(*keys, strict=True)
         figure.legend(patches, labels, loc="outside upper left", ncols=7, frameon=False)
-        save(figure, path)
+        save(figure, path, dpi=DOTS_AN_INCH)
 
 
 def _draw_batches(

@@ -164,12 +164,12 @@ class Repeater:
     def _first_difference(self, stored: Row, again: Row) -> str | None:
         others = {*RESERVED, *self._results.study.parameter_types}
         metrics = (name for name in again if name not in others)
-        return next((m for m in metrics if m in stored and not _is_same(stored[m], again[m])), None)
+        return next((m for m in metrics if m in stored and not is_same(stored[m], again[m])), None)
 
 
-def _is_same(first: Any, second: Any) -> bool:
+def is_same(first: Any, second: Any) -> bool:
     if isinstance(first, list) and isinstance(second, list):
-        return len(first) == len(second) and all(map(_is_same, first, second))
+        return len(first) == len(second) and all(map(is_same, first, second))
     first, second = (None if value != value else value for value in (first, second))
     if isinstance(first, float) and isinstance(second, float):
         return math.isclose(first, second, rel_tol=RELATIVE_TOLERANCE)

@@ -3,6 +3,7 @@
 import platform
 from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
 from typing import Any
 
 from farm.studies.study import Study
@@ -13,13 +14,14 @@ _PACKAGES = ("batchfarm", "numpy", "numba", "scipy", "pyarrow", "ray")
 
 
 class RunRecord:
-    def __init__(self, lake: Lake, study: str, engine: str) -> None:
+    def __init__(self, lake: Lake, study: str, engine: str, folder: Path) -> None:
         self._lake = lake
         self._number = lake.run_count(study) + 1
         self._facts: dict[str, Any] = {
             "started": _now(),
             "ended": None,
             "engine": engine,
+            "folder": str(folder.absolute()),
             "process": this_process(),
             "platform": platform.platform(),
             "versions": {"python": platform.python_version()} | {p: _version(p) for p in _PACKAGES},

@@ -107,7 +107,7 @@ class _Run:
         self._placement = placement
         self._progress = progress
         self._files = StudyFiles(lake, design.study.kernel, design.study.name)
-        self._record = RunRecord(lake, design.study.name, str(placement))
+        self._record = RunRecord(lake, design.study.name, str(placement), design.folder)
         self._notices: set[str] = set()
         self._trust = Trust(design, progress)
 

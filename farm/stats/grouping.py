@@ -1,20 +1,11 @@
 """Grouping a study's points by the values of parameters."""
 
-import inspect
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 from farm.errors import InputError
-from farm.studies.columns import is_list, item_type, spelled
+from farm.studies.naming import check_factor
 from farm.studies.study import Study
-from kernels.core.errors import unknown
-
-
-def check_factor(study: Study, name: str) -> None:
-    if name not in study.parameter_types and name not in study.varying:
-        choices = [*study.varying, *study.parameter_types]
-        raise InputError(f"{study.name}: {unknown('factor', name, choices)}")
 
 
 def groups_by(study: Study, names: Sequence[str]) -> list[list[int]]:
@@ -54,34 +45,6 @@ def competitors(study: Study, factor: str | None) -> tuple[list[str], list[list[
         return study.varying, [list(range(len(study.points)))]
     names, settings = settings_of(study, factor)
     return [*names, factor], settings
-
-
-def find_level(study: Study, factor: str, wanted: Any) -> Any:
-    """The level that a user means: `mpc(3, 15)` is `MPC(3,15)`, and `1e-3` is `0.001`."""
-    levels = list(dict.fromkeys(study.levels(factor)))
-    wanted = f"notebook:{wanted.__name__}" if inspect.isfunction(wanted) else wanted
-    kind = study.parameter_types.get(factor, "text")
-    value = None if str(wanted).casefold() in ("null", "none") and wanted not in levels else wanted
-    if isinstance(wanted, str) and wanted not in levels and item_type(kind) in ("int", "float"):
-        with suppress(ValueError):
-            numbers = tuple(map(float, wanted.strip("[]() ").split(",")))
-            value = numbers if len(numbers) > 1 else numbers[0]
-    value = tuple(value) if isinstance(value, list) else value
-    matches = [level for level in levels if level == value] or [
-        level
-        for level in levels
-        if _folded(spelled(level)) == _folded(spelled(value))
-        or (is_list(kind) and level and set(level) == {value})
-    ]
-    if len(matches) != 1:
-        raise InputError(
-            f"{study.name}: {unknown(f'level of {factor}', wanted, map(spelled, levels))}"
-        )
-    return matches[0]
-
-
-def _folded(text: str) -> str:
-    return "".join(text.split()).casefold()
 
 
 def as_list(names: str | Sequence[str] | None) -> list[str] | None:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from farm.errors import InputError
-from farm.stats.grouping import check_factor, find_level, settings_of
+from farm.stats.grouping import settings_of
+from farm.studies.naming import check_factor, find_level
 from farm.studies.study import Study
 
 

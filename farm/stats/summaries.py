@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from farm.stats.grouping import as_list, check_factor, groups_by
+from farm.stats.grouping import as_list, groups_by
 from farm.stats.health import HEAVY_TAIL, Health
 from farm.stats.intervals import Interval, check_confidence
 from farm.stats.quantiles import checked_quantiles, quantile_columns
 from farm.stats.samples import Samples
 from farm.studies.frames import point_frame
 from farm.studies.metrics import Series
+from farm.studies.naming import check_factor
 from farm.studies.results import Results, analyse
 from farm.studies.study import LakeLocation, Study
 from kernels.core.metrics import Metric

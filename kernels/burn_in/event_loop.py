@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from kernels.burn_in.arrivals import Block
 from kernels.burn_in.forecast import count_until
-from kernels.burn_in.view import LOOK_AHEAD, View, slot_of
+from kernels.burn_in.view import LOOK_AHEAD, Floats, View, slot_of
 from kernels.core.compiling.jit import inlined
 from kernels.core.simulation.queue_profile import QueueProfile, record
 
@@ -30,6 +30,7 @@ PROGRESS = np.dtype(
         ("batches", "i8"),
         ("volume_left", "i8"),  # in the queue, by the last batch
         ("warming_up", "?"),
+        ("noted", "i8"),  # of the rows of `loads`
     ],
     align=True,
 )
@@ -41,10 +42,14 @@ def advance(
     table: Any,
     block: Block,
     profile: QueueProfile,
+    loads: Floats,
     until: float,
     decisions: int,
 ) -> int:
-    """Run the events up to `until`, or pause after so many decisions."""
+    """Run the events up to `until`, or pause after so many decisions.
+
+    If `loads` has rows, each batch fills one: with its start, and its products of each family.
+    """
     progress = state[0]
     clock, holding, area = progress["clock"], progress["holding"], progress["queue_area"]
     waiting, volume = progress["waiting"], progress["volume"]
@@ -93,6 +98,9 @@ def advance(
         if holding:
             continue
 
+        if len(loads):
+            _note(loads[progress["noted"]], clock, oven)
+            progress["noted"] += 1
         for family in range(len(oven.queue)):
             oven.queue[family] -= oven.batch[family]
             oven.served[family] += oven.batch[family]
@@ -109,6 +117,13 @@ def advance(
     progress["waiting"], progress["volume"] = waiting, volume
     progress["used"], progress["reports_used"] = used, told
     return outcome
+
+
+@inlined
+def _note(load: Floats, start: float, oven: View) -> None:
+    load[0] = start
+    for family in range(len(oven.batch)):
+        load[1 + family] = oven.batch[family]
 
 
 @inlined

@@ -1,6 +1,7 @@
 """The `burn_in` kernel as the farm sees it."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from numpy.random import SeedSequence
 
@@ -9,17 +10,28 @@ from kernels.core.contract import Kernel, Metric
 from kernels.core.simulation.diagnostics import UNSTABLE, WARMUP_TOO_SHORT
 from kernels.core.user_files.code import UserFunction
 
+if TYPE_CHECKING:
+    from kernels.burn_in.replication import Replication
+
+T = TypeVar("T")
+
 
 def simulate(system: BurnInParameters, seed: SeedSequence) -> dict[str, Any]:
     """Run one replication."""
+    return replicate(system, seed, lambda replication: replication.results())
+
+
+def replicate(system: BurnInParameters, seed: SeedSequence, run: Callable[["Replication"], T]) -> T:
+    """Call `run` with a replication that is ready, and again if an own rule must run as Python."""
     # These load numba, which commands that only read results should not wait for.
     from kernels.burn_in.compiled_rule import built_in
     from kernels.burn_in.own_rule import OvenRule
     from kernels.burn_in.replication import Replication
 
     if isinstance(system.policy, UserFunction):
-        return OvenRule.of(system.policy).replicate(system, seed)
-    return Replication(system, seed, built_in(system, system.policy)).results()
+        own = OvenRule.of(system.policy)
+        return own.apply(system, lambda rule: run(Replication(system, seed, rule)))
+    return run(Replication(system, seed, built_in(system, system.policy)))
 
 
 KERNEL = Kernel(

@@ -3,23 +3,23 @@
 from collections.abc import Callable
 from functools import cache, partial
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.random import SeedSequence
 
 from kernels.burn_in.arrivals import Block
 from kernels.burn_in.compiled_rule import CompiledRule, loop_for
 from kernels.burn_in.event_loop import advance
 from kernels.burn_in.forecast import forecast_for
 from kernels.burn_in.parameters import BurnInParameters
-from kernels.burn_in.replication import Replication
 from kernels.burn_in.rules.loading import load_none
 from kernels.burn_in.view import Integers, View
 from kernels.core.compiling.jit import inlined, subroutine
 from kernels.core.errors import InputError
 from kernels.core.simulation.loops import compiled_loop, with_globals
 from kernels.core.simulation.own_rule import OwnRule, callback, locked, read_only
+
+T = TypeVar("T")
 
 #: A rule that lets so many oven loads arrive without starting one is taken to wait for ever.
 _PATIENCE = 100
@@ -36,12 +36,12 @@ class _Writable(NamedTuple):
 
 
 class OvenRule(OwnRule):
-    def replicate(self, system: BurnInParameters, seed: SeedSequence) -> dict[str, Any]:
+    def apply(self, system: BurnInParameters, run: Callable[[CompiledRule], T]) -> T:
+        """Call `run` with the rule compiled, and again with it as Python if that fails."""
         forecast = forecast_for(system, looks_ahead=True)
 
-        def results(loop: Callable[..., int]) -> dict[str, Any]:
-            rule = CompiledRule(loop, 0, looks_ahead=True, patience=_PATIENCE)
-            return Replication(system, seed, rule).results()
+        def results(loop: Callable[..., int]) -> T:
+            return run(CompiledRule(loop, 0, looks_ahead=True, patience=_PATIENCE))
 
         return self.run(
             compiled=lambda: results(_compiled_loop(self, forecast)),

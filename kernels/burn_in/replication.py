@@ -1,7 +1,7 @@
 """One replication: feeds the event loop with arrivals, and tallies the warm-up and the rest."""
 
 import math
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.random import SeedSequence
@@ -11,7 +11,7 @@ from kernels.burn_in.compiled_rule import CompiledRule
 from kernels.burn_in.event_loop import PAUSED, PROGRESS, RING_FULL
 from kernels.burn_in.parameters import BurnInParameters
 from kernels.burn_in.tally import Tally
-from kernels.burn_in.view import empty_view, with_more_slots
+from kernels.burn_in.view import Floats, Integers, empty_view, with_more_slots
 from kernels.core.errors import InputError
 from kernels.core.simulation.queue_profile import diagnose, new_profile
 from kernels.core.solving import Budget, slices
@@ -19,6 +19,14 @@ from kernels.core.solving import Budget, slices
 BLOCK_SIZE = 32_768
 #: Of all rings together. A queue that outgrows them ends the run, as unstable.
 MAX_SLOTS = 2**24
+_LOADS_AT_A_TIME = 4096
+
+
+class Watcher(Protocol):
+    def arrived(self, times: Floats, families: Integers) -> None: ...
+
+    def loaded(self, starts: Floats, counts: Integers) -> None:
+        """`counts` has a row for each batch, and a column for each family."""
 
 
 class Replication:
@@ -33,14 +41,21 @@ class Replication:
         self.dropped = 0
         self.overflowed = False
         self.slices = slices(Budget(None, None), first=16)
+        self.watcher: Watcher | None = None
+        self.loads = np.empty((0, 0))
+        #: When the warm-up and the run ended, once they have.
+        self.times = 0.0, 0.0
 
-    def results(self) -> dict[str, Any]:
+    def results(self, watcher: Watcher | None = None) -> dict[str, Any]:
         """Run, and return every metric and flag."""
         system = self.system
+        if watcher is not None:
+            self.watcher, self.loads = watcher, np.empty((_LOADS_AT_A_TIME, 1 + len(system.sizes)))
         self.progress["warming_up"] = True
         start = self._run_to(system.warmup, system.warmup_jobs)
         self.progress["warming_up"] = False
         end = self._run_to(system.horizon, system.jobs)
+        self.times = start.time, end.time
         if end.batches == 0 and self.rule.patience < math.inf:
             self._require_a_start(within_loads=3)
         overloaded = self.overflowed or system.load >= 1
@@ -67,7 +82,10 @@ class Replication:
         """False if the queue has outgrown its room."""
         while until > 0 and not self.overflowed:
             data = self.state, self.view, self.rule.table, self.arrivals.block, self.profile
-            outcome = self.rule.loop(*data, until, next(self.slices))
+            used = int(self.progress["used"])
+            outcome = self.rule.loop(*data, self.loads, until, len(self.loads) or next(self.slices))
+            if self.watcher is not None:
+                self._show(self.watcher, slice(used, self.progress["used"]))
             if self.rule.patience < math.inf:
                 self._require_a_start(within_loads=self.rule.patience)
             if outcome == RING_FULL:
@@ -75,6 +93,12 @@ class Replication:
             elif outcome != PAUSED:
                 break
         return not self.overflowed
+
+    def _show(self, watcher: Watcher, arrivals: slice) -> None:
+        block, loads = self.arrivals.block, self.loads[: self.progress["noted"]]
+        watcher.arrived(block.time[arrivals], block.family[arrivals])
+        watcher.loaded(loads[:, 0], loads[:, 1:].astype(np.int64))
+        self.progress["noted"] = 0
 
     def _make_room(self) -> None:
         rings = self.view.arrivals

@@ -1,10 +1,10 @@
 """A lot's way through the fab: its release, each next step and queue, and its end."""
 
 from kernels.core.compiling.jit import inlined
+from kernels.core.simulation.history import ARRIVE, LEAVE, RELEASE
 from kernels.fab.calendar import schedule
 from kernels.fab.chains import link, shift, unlink
 from kernels.fab.draws import REWORK, SAMPLING, TRANSPORT, bits, drawn, first_place, uniform
-from kernels.fab.events import ARRIVE, LEAVE, RELEASE
 from kernels.fab.notes import note
 from kernels.fab.records import EDD, MAX_DEDICATIONS, MAX_OPEN_LIMITS, NONE, Record
 from kernels.fab.state import INITIAL_EVENT, ORDER_EVENTS

@@ -2,14 +2,9 @@
 
 from typing import NamedTuple
 
+from kernels.core.simulation.history import KINDS, LEAVE, RELEASE
 from kernels.fab.model import Model
-from kernels.fab.records import MINUTES_A_DAY, NONE, Record
-
-KINDS = (
-    *("release", "arrive", "start", "finish", "leave"),
-    *("set up", "break down", "maintain", "up"),
-)
-RELEASE, ARRIVE, START, FINISH, LEAVE, SET_UP, BREAK_DOWN, MAINTAIN, UP = range(len(KINDS))
+from kernels.fab.records import MINUTES_A_DAY, NONE, Record, Records
 
 
 class Event(NamedTuple):
@@ -39,22 +34,15 @@ class Event(NamedTuple):
     tool: int | None
 
 
-def take_events(fab: Record, model: Model) -> list[Event]:
-    """Those noted since the last call."""
-    notes, fab["note_count"] = fab["notes"][: fab["note_count"]].tolist(), 0
+def events_in(notes: Records, fab: Record, model: Model) -> list[Event]:
     group_of_step, group_of_tool = model.steps["group"], fab["tools"]["group"]
-    first_tools, orders = fab["groups"]["first_tool"], model.orders
+    first_tools = fab["groups"]["first_tool"]
     events = []
-    for time, kind, order, number, step, tool in notes:
+    for time, kind, order, number, step, tool, _ in notes.tolist():
         lot = route = step_name = group = tool_number = None
         if step != NONE:
             route, step_name = model.step_names[step]
-            is_initial = order == NONE
-            lot = (
-                orders.initial_names[number]
-                if is_initial
-                else f"{orders.prefixes[order]}{number + 1}"
-            )
+            lot = model.orders.lot_name(order, number)
             group = None if kind in (RELEASE, LEAVE) else model.group_names[group_of_step[step]]
         if tool != NONE:
             group = model.group_names[group_of_tool[tool]]

@@ -1,4 +1,4 @@
-"""Notes what happens for `events`, if the replication is traced."""
+"""Notes what happens for `events` and `history`, if the replication is traced."""
 
 from kernels.core.compiling.jit import inlined
 from kernels.fab.records import MAX_BATCH_WAFERS, NONE, Record
@@ -13,6 +13,7 @@ def note(fab: Record, kind: int, lot: int, tool: int) -> None:
         if lot != NONE:
             its = fab.lots[lot]
             entry.order, entry.number, entry.step = its.order, its.number, its.step
+            entry.wafers = its.wafers
         fab.note_count += 1
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from kernels.core.compiling.jit import inlined
+from kernels.core.simulation.history import BREAK_DOWN, MAINTAIN, UP
 from kernels.fab.calendar import schedule
 from kernels.fab.chains import shift
 from kernels.fab.draws import drawn
-from kernels.fab.events import BREAK_DOWN, MAINTAIN, UP
 from kernels.fab.notes import note
 from kernels.fab.records import BREAKDOWN, NONE, PM_BY_WAFERS, Record
 from kernels.fab.state import OUTAGE_EVENTS

@@ -3,11 +3,11 @@
 import numpy as np
 
 from kernels.core.compiling.jit import inlined
+from kernels.core.simulation.history import FINISH, SET_UP, START
 from kernels.fab.arrivals import head_for, move_on
 from kernels.fab.calendar import schedule
 from kernels.fab.chains import shift, unlink
 from kernels.fab.draws import PROCESSING, drawn, first_place
-from kernels.fab.events import FINISH, SET_UP, START
 from kernels.fab.notes import note
 from kernels.fab.outages import check_wafers
 from kernels.fab.records import CR, MAX_OPEN_LIMITS, NONE, OWN, Record

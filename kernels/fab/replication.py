@@ -1,6 +1,6 @@
 """One replication: runs the event loop period by period, and keeps the tally."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -8,9 +8,9 @@ from numpy.random import SeedSequence
 
 from kernels.fab.compiled_rule import Loop, Rules
 from kernels.fab.event_loop import FULL, PAUSED
-from kernels.fab.events import Event, take_events
+from kernels.fab.events import Event, events_in
 from kernels.fab.parameters import FabParameters
-from kernels.fab.records import MINUTES_A_DAY
+from kernels.fab.records import MINUTES_A_DAY, Records
 from kernels.fab.state import new_state
 from kernels.fab.tally import Tally
 
@@ -28,10 +28,16 @@ class Replication:
         self._tally = Tally(self._system, self._fab)
         self._cut_short = False
 
-    def results(self) -> dict[str, Any]:
-        """Run, and return every metric and flag."""
+    @property
+    def day(self) -> float:
+        return float(self._fab["now"]) / MINUTES_A_DAY
+
+    def results(self, watch: Callable[[Records], None] | None = None) -> dict[str, Any]:
+        """Run, and return every metric and flag. `watch` sees the notes, some at a time."""
+        self._fab["traces"] = watch is not None
         for _ in self._run():
-            pass
+            if watch is not None:
+                watch(self._take_notes())
         parameters, model = self._parameters, self._system.model
         lot_types = [model.orders.lot_types.index(name) for name in parameters.lot_types or ()]
         groups = [model.group_names.index(name) for name in parameters.groups or ()]
@@ -41,7 +47,11 @@ class Replication:
         """Run, and yield what happens. Memory does not grow with the run."""
         self._fab["traces"] = True
         for _ in self._run():
-            yield from take_events(self._fab, self._system.model)
+            yield from events_in(self._take_notes(), self._fab, self._system.model)
+
+    def _take_notes(self) -> Records:
+        count, self._fab["note_count"] = self._fab["note_count"], 0
+        return self._fab["notes"][:count]
 
     def _run(self) -> Iterator[None]:
         """Yields whenever the event loop returns."""

@@ -47,7 +47,7 @@ TRACE_PLACES = 2**15
 _TICKS_AN_EVENT = 4
 
 LINK = record(before=int, after=int)
-NOTE = record(time=float, kind=int, order=int, number=int, step=int, tool=int)
+NOTE = record(time=float, kind=int, order=int, number=int, step=int, tool=int, wafers=int)
 
 FAB = record(
     now=float,

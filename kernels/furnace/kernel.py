@@ -38,7 +38,7 @@ def simulate(system: FurnaceParameters, seed: SeedSequence) -> dict[str, Any]:
         >>> round(simulate(system, SeedSequence(1))["throughput"], 1)
         3.0
     """
-    return _replicate(system, seed, lambda replication: replication.results())
+    return replicate(system, seed, lambda replication: replication.results())
 
 
 def simulate_with_batches(
@@ -48,9 +48,10 @@ def simulate_with_batches(
 
     def run(replication: "Replication") -> tuple[dict[str, Any], NDArray[np.void]]:
         kept: list[NDArray[np.void]] = []
-        return replication.results(kept), np.concatenate(kept)
+        results = replication.results(lambda batches: kept.append(batches.copy()))
+        return results, np.concatenate(kept)
 
-    return _replicate(system, seed, run)
+    return replicate(system, seed, run)
 
 
 def price_numbers(system: FurnaceParameters) -> dict[str, float]:
@@ -79,9 +80,10 @@ def price_numbers(system: FurnaceParameters) -> dict[str, float]:
     return built_in(system, system.policy).table._asdict()
 
 
-def _replicate(
+def replicate(
     system: FurnaceParameters, seed: SeedSequence, run: Callable[["Replication"], T]
 ) -> T:
+    """Call `run` with a replication that is ready, and again if an own rule must run as Python."""
     # These load numba, which commands that only read results should not wait for.
     from kernels.furnace.compiled_rule import built_in
     from kernels.furnace.own_rule import FurnaceRule

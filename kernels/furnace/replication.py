@@ -1,6 +1,6 @@
 """One replication: feeds the event loop with jobs and processing times, and tallies its batches."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import inf, prod
 from typing import Any
 
@@ -12,6 +12,7 @@ from kernels.core.errors import InputError
 from kernels.furnace import event_loop
 from kernels.furnace.arrivals import Stream, family_streams
 from kernels.furnace.compiled_rule import CompiledRule, built_in
+from kernels.furnace.distributions import Floats
 from kernels.furnace.job_buffer import JobBuffer
 from kernels.furnace.machines import new_machines
 from kernels.furnace.parameters import FurnaceParameters
@@ -68,31 +69,36 @@ class Replication:
     def __init__(self, system: FurnaceParameters, seed: SeedSequence, rule: CompiledRule) -> None:
         self._system, self._rule = system, rule
         self._view = empty_view(system, rule.look_ahead)
-        self._buffer = JobBuffer(system, seed, looks_ahead=any(rule.look_ahead))
+        self.buffer = JobBuffer(system, seed, looks_ahead=any(rule.look_ahead))
         self._times = ProcessingTimes(system, seed)
         self._state = new_state(system, seed, rule)
         self.progress = self._state.progress[0]
+        #: When the run ended, once it has.
+        self.end = inf
         self._cut_short = False
 
-    def results(self, kept: list[NDArray[np.void]] | None = None) -> dict[str, Any]:
-        """Run, and return every metric and flag. The batches are added to `kept`."""
-        tally, buffer = Tally(self._system), self._buffer
+    def results(self, watch: Callable[[NDArray[np.void]], None] | None = None) -> dict[str, Any]:
+        """Run, and return every metric and flag. `watch` sees what `batches` yields."""
+        tally, buffer = Tally(self._system), self.buffer
         for batches in self.batches():
             tally.add(batches, buffer)
-            if kept is not None:
-                kept.append(batches.copy())
-        end = buffer.end
+            if watch is not None:
+                watch(batches)
+        self.end = buffer.end
         if self._cut_short:
-            end = min(end, buffer.limit)
-        elif end == inf:
-            end = tally.last_end
-        queues = zip(buffer.jobs.head, self._view.queue, strict=True)
-        unserved = [buffer.jobs.time[head : head + count] for head, count in queues]
-        return tally.results(unserved, buffer.start, end, self._cut_short)
+            self.end = min(self.end, buffer.limit)
+        elif self.end == inf:
+            self.end = tally.last_end
+        return tally.results(self.waiting(), buffer.start, self.end, self._cut_short)
+
+    def waiting(self) -> list[Floats]:
+        """By family, when the jobs in the queue arrived."""
+        queues = zip(self.buffer.jobs.head, self._view.queue, strict=True)
+        return [self.buffer.jobs.time[head : head + count] for head, count in queues]
 
     def batches(self) -> Iterator[NDArray[np.void]]:
         """Run, and yield the batches as they start, some at a time in an array that is reused."""
-        rule, buffer, state, progress = self._rule, self._buffer, self._state, self.progress
+        rule, buffer, state, progress = self._rule, self.buffer, self._state, self.progress
         self._times.replace_used(state)
         outcome, any_started = event_loop.NEEDS_JOBS, False
         while outcome != event_loop.FINISHED:

@@ -1,8 +1,6 @@
 """One figure of a study, for a paper or a notebook."""
 
-import io
 import os
-from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -10,7 +8,7 @@ from matplotlib.figure import Figure
 from farm.errors import InputError
 from farm.output.charts.drawing import figure_of
 from farm.output.charts.kinds import KINDS
-from farm.output.files import replacing
+from farm.output.figures import check_figure_name, finished
 from farm.output.findings import Findings
 from farm.output.plot_style import plot_style
 from farm.stats.evidence import Better, assumed_better
@@ -18,12 +16,6 @@ from farm.studies.results import Results, analyse
 from farm.studies.study import LakeLocation, Study
 from kernels.core.errors import unknown
 
-_FORMATS: dict[str, dict[str, Any]] = {
-    # Without dates, the same study gives the same file.
-    ".pdf": {"metadata": {"CreationDate": None}},
-    ".svg": {"metadata": {"Date": None}},
-    ".png": {"dpi": 300},
-}
 _NEEDS = {
     "means": "a point with a usable mean",
     "differences": "a factor whose levels can be compared",
@@ -74,9 +66,7 @@ def plot(
         >>> farm.plot("two-recipes", "cost.pdf").axes[0].get_xlabel()
         'traffic_intensity'
     """
-    suffix = Path(output or "").suffix.lower()
-    if output is not None and suffix not in _FORMATS:
-        raise InputError(f"{output}: a figure's name should end in .pdf, .svg or .png")
+    check_figure_name(output)
     if kind not in KINDS:
         raise InputError(unknown("kind of plot", kind, KINDS))
     if not 2 <= width <= 30:
@@ -91,17 +81,4 @@ def plot(
         with plot_style():
             return figure_of(charts, width)
 
-    figure = analyse(study, lake, draw)
-    # A notebook shows any figure this way, even before pyplot has been used.
-    figure._repr_png_ = lambda: _png(figure)  # type: ignore[attr-defined]
-    if output is not None:
-        with replacing(output) as draft, plot_style():
-            figure.savefig(draft, format=suffix[1:], **_FORMATS[suffix])
-    return figure
-
-
-def _png(figure: Figure) -> bytes:
-    picture = io.BytesIO()
-    with plot_style():
-        figure.savefig(picture, format="png", dpi=110)
-    return picture.getvalue()
+    return finished(analyse(study, lake, draw), output)

@@ -32,6 +32,12 @@ class RunLength(Parameters):
         """A kernel says no where its input has an end of its own; all four then stay None."""
         return True
 
+    def expected_times(self, arrival_rate: float) -> tuple[float, float]:
+        """When the warm-up and the run end, on average."""
+        if self.jobs is None:
+            return self.warmup or 0.0, self.horizon or 0.0
+        return (self.warmup_jobs or 0) / arrival_rate, self.jobs / arrival_rate
+
     def check_horizon(self, arrival_rate: float) -> None:
         """Refuse a horizon that holds too many arrivals, or next to none."""
         if self.horizon is not None and not 1 <= self.horizon * arrival_rate <= MAX_JOBS:

@@ -11,7 +11,7 @@ from kernels.core.errors import InputError
 from kernels.core.user_files.tables.dates import NO_DAY
 from kernels.fab.model.files import LARGEST, Files, Row, columns, stream_of
 from kernels.fab.model.routes import Route, Routes
-from kernels.fab.records import LOT, MAX_LOTS, MAX_ORDERS, ORDER, Record, Records, blank
+from kernels.fab.records import LOT, MAX_LOTS, MAX_ORDERS, NONE, ORDER, Record, Records, blank
 
 _BOTH = "LOT PART PIECES START DUE"
 _ORDERS = columns(
@@ -31,6 +31,10 @@ class Orders:
     initial_names: tuple[str, ...]
     #: What each order's lots are called, before their number.
     prefixes: tuple[str, ...]
+
+    def lot_name(self, order: int, number: int) -> str:
+        is_initial = order == NONE
+        return self.initial_names[number] if is_initial else f"{self.prefixes[order]}{number + 1}"
 
 
 def read_orders(files: Files, routes: Routes) -> Orders:

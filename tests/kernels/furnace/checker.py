@@ -18,7 +18,9 @@ def uncompiled_run(system, seed=0):
     rule, kept = built_in(system, system.policy), []
     rule = replace(rule, loop=python_loop(rule.loop))
     with np.errstate(all="ignore"):
-        return Replication(system, SeedSequence(seed), rule).results(kept), np.concatenate(kept)
+        replication = Replication(system, SeedSequence(seed), rule)
+        results = replication.results(lambda batches: kept.append(batches.copy()))
+    return results, np.concatenate(kept)
 
 
 def outages(system, seed, until):

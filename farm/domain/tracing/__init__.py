@@ -1,0 +1,1 @@
+"""Runs a stored replication again, and shows what happened in it."""
