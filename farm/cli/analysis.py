@@ -7,9 +7,12 @@ import click
 
 import farm
 from farm.cli import options
+from farm.cli.console import say
 
 #: Not inside brackets, where it is part of an item's name.
 _COMMA = re.compile(r",(?![^\[]*\])")
+#: With more items of list metrics than this, `summary` leaves them off the screen.
+_MOST_ITEMS = 40
 
 _by = click.option(
     "--by", metavar="F,G", multiple=True, help="Keep these factors apart and pool over the rest."
@@ -60,7 +63,15 @@ def summary(
     """
     from farm.output.tables import summary_table
 
-    output.write(farm.summary(study, metric=_names(metric), by=_names(by), **rest), summary_table)
+    frame = farm.summary(study, metric=_names(metric), by=_names(by), **rest)
+    items = frame["metric"][frame["metric"].str.endswith("]")]
+    lists = list(dict.fromkeys(item.partition("[")[0] for item in items))
+    is_long = items.nunique() > _MOST_ITEMS and len(items) < len(frame)
+    if is_long and not metric and output.format == "table" and not output.path:
+        output.write(frame.drop(items.index).reset_index(drop=True), summary_table)
+        say(f"These have many items, so ask for one with --metric: {', '.join(lists)}")
+    else:
+        output.write(frame, summary_table)
 
 
 @click.command()

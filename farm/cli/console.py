@@ -1,6 +1,8 @@
 """How every command behaves: its notices, its errors and its exit code."""
 
+import codecs
 import io
+import json
 import signal
 import sys
 import threading
@@ -36,6 +38,11 @@ def announcing_compilation(what: str) -> Iterator[None]:
         yield
 
 
+def _escaped(error: Any) -> tuple[str, int]:
+    """What stdout's encoding lacks is written so that JSON stays valid."""
+    return json.dumps(error.object[error.start : error.end])[1:-1], error.end
+
+
 class FarmGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
@@ -45,7 +52,8 @@ class FarmGroup(click.Group):
         from storage.errors import WriteError
 
         if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")
+            codecs.register_error("json-escape", _escaped)
+            sys.stdout.reconfigure(errors="json-escape")
         if threading.current_thread() is threading.main_thread():
             # A scheduler's polite kill ends a run as Ctrl-C does.
             signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -152,7 +152,7 @@ def _solve(
     by_job: bool = False,
 ) -> None:
     from farm.output.files import destination
-    from farm.output.records import strict
+    from farm.output.records import strict, write_xlsx
 
     if gantt is not None:
         from farm.output.figures import check_figure_name
@@ -166,6 +166,11 @@ def _solve(
         record = {name: getattr(solved, name) for name in (*_JSON_KEYS, *["jobs"] * by_job)}
         with destination(output.path) as path:
             path.write_text(json.dumps(strict(record), ensure_ascii=False) + "\n", "utf-8")
+    elif output.format == "xlsx" and by_job:
+        names = list(solved.jobs[0])
+        dated = [name for name in names if name.endswith("_date")]
+        with destination(output.path) as path, path.open("wb") as stream:
+            write_xlsx(names, (list(job.values()) for job in solved.jobs), stream, dated)
     elif output.is_for_people:
         table = (
             _job_table(solved.jobs, verdict)

@@ -42,6 +42,12 @@ def p_value(value: float) -> str:
     return "-" if math.isnan(value) else "<0.0001" if value < 1e-4 else f"{value:.2g}"
 
 
+def quoted(level: Any) -> str:
+    """For a sentence, in which a name of several words would get lost."""
+    text = spelled(level)
+    return f"“{text}”" if isinstance(level, str) and " " in text and text[0] not in "[{" else text
+
+
 def shortened(levels: list[Any]) -> list[Any]:
     """Sampled values have a dozen digits. This keeps four, or as many as tell them apart."""
     lengths = {x: len(f"{x:.12g}".strip("-0.")) for x in levels if type(x) is float}

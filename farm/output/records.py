@@ -4,8 +4,8 @@ import csv
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import date, time
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import date, datetime, time
 from decimal import Decimal
 from typing import IO, Any
 
@@ -53,15 +53,23 @@ def write_csv(names: Sequence[str], rows: Iterable[Row], stream: IO[str]) -> Non
     writer.writerows([_not_a_formula(_flat(value)) for value in row] for row in rows)
 
 
-def write_xlsx(names: Sequence[str], rows: Iterable[Row], stream: IO[bytes]) -> None:
+def write_xlsx(
+    names: Sequence[str], rows: Iterable[Row], stream: IO[bytes], dated: Collection[str] = ()
+) -> None:
+    """Dates are text, but in the columns `dated`. A sheet has no dates with a time zone."""
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
     from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
 
     book = Workbook(write_only=True)
     sheet = book.create_sheet("results")
+    for name in dated:  # a date that does not fit its column is shown as ####
+        sheet.column_dimensions[get_column_letter(names.index(name) + 1)].width = 20
 
-    def cell(value: Any) -> Any:
+    def cell(value: Any, name: str = "") -> Any:
+        if name in dated and isinstance(value, datetime | time) and value.tzinfo is None:
+            return value
         if isinstance(value, Bold):
             number = WriteOnlyCell(sheet, float(value))
             number.font = Font(bold=True)
@@ -80,7 +88,7 @@ def write_xlsx(names: Sequence[str], rows: Iterable[Row], stream: IO[bytes]) -> 
         if number > XLSX_MAX_ROWS:
             sheet.close()
             raise InputError(f"a sheet holds {XLSX_MAX_ROWS:,} rows; use --format parquet or csv")
-        sheet.append([cell(value) for value in row])
+        sheet.append(list(map(cell, row, names)))
     book.save(stream)
 
 

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from farm.output.cells import interval, p_value, rounded, shortened
+from farm.output.cells import interval, p_value, quoted, rounded, shortened
 from farm.output.text_table import Column, TextTable, column_of
-from farm.studies.columns import spelled
 from farm.studies.frames import shown_levels
 
 MOST_UNDECIDED = 20
@@ -108,7 +107,7 @@ def comparison_table(frame: pd.DataFrame) -> TextTable:
     if len(metrics := frame["metric"].unique()) > 1:
         columns.insert(len(key_columns(frame)), _column("metric", frame["metric"]))
     methods = " and ".join(_METHODS[test] for test in frame["test"].unique())
-    caption = f"{', '.join(metrics)} against {spelled(first['baseline'])}, {methods}"
+    caption = f"{', '.join(metrics)} against {quoted(first['baseline'])}, {methods}"
     gains = frame["pairing_gain"][np.isfinite(frame["pairing_gain"])]
     if len(gains) and not exact:
         gain = gains.median()

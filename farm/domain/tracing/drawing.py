@@ -151,7 +151,9 @@ def _boxes(start: Any, end: Any, top: Any, height: Any) -> list[Floats]:
 def _frame_the_run(axes: Axes, layout: Layout, warmup: float, counts_all_lots: bool) -> None:
     if warmup:
         axes.axvspan(0, warmup, zorder=0, label="warm-up", **_WARMUP)
-    axes.set(ylim=(0, None), ylabel=_counted(layout, counts_all_lots))
+    if not counts_all_lots:  # a fab's thousands of lots would flatten its course
+        axes.set_ylim(bottom=0)
+    axes.set_ylabel(_counted(layout, counts_all_lots))
     axes.set_xlabel(f"time ({layout.time_unit})" if layout.time_unit else "time")
 
 

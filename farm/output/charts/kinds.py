@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from farm.output.cells import quoted
 from farm.output.charts.chart import Chart, Panel, Trace, number_axis
 from farm.output.charts.intervals import (
     MOST_PANELS,
@@ -18,7 +19,6 @@ from farm.output.charts.intervals import (
 )
 from farm.output.charts.winners import winners_charts
 from farm.output.findings import Findings
-from farm.studies.columns import spelled
 
 
 def means_charts(findings: Findings) -> list[Chart]:
@@ -35,7 +35,7 @@ def differences_charts(findings: Findings) -> list[Chart]:
 def baseline_name(findings: Findings) -> str:
     assert findings.factor and findings.differences is not None
     study, level = findings.study, findings.differences["baseline"].iloc[0]
-    return spelled(study.typed_levels(findings.factor)[study.levels(findings.factor).index(level)])
+    return quoted(study.typed_levels(findings.factor)[study.levels(findings.factor).index(level)])
 
 
 def effects_charts(findings: Findings) -> list[Chart]:

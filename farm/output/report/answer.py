@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from farm.output.cells import rounded, shortened, with_half_width
+from farm.output.cells import quoted, rounded, shortened, with_half_width
 from farm.output.charts.chart import are_numbers
 from farm.output.charts.intervals import described
 from farm.output.charts.kinds import baseline_name
@@ -78,7 +78,7 @@ def _of_all_points(findings: Findings) -> list[str]:
 def _by_level(findings: Findings) -> list[str]:
     ranking, count = findings.ranking, len(findings.contests)
     *keys, column = ranking.attrs["keys"]
-    names = dict(zip(ranking[column], map(spelled, shown_levels(ranking, column)), strict=True))
+    names = dict(zip(ranking[column], map(quoted, shown_levels(ranking, column)), strict=True))
     firsts = findings.leaders
     is_won = firsts["verdict"].isin(WINNING).to_numpy()
     settings = {k: shown_levels(firsts, k) for k in firsts.attrs["shown"] if k != column}
@@ -129,7 +129,7 @@ def _where(settings: dict[str, list[Any]], chosen: np.ndarray) -> str:
             others = sum(low <= level <= high for level in outside)
             descriptions.append((others, f"{name} is from {spelled(low)} to {spelled(high)}"))
         if len(inside) <= MOST_NAMED:
-            listed = _listed(list(map(spelled, inside)), "or")
+            listed = _listed(list(map(quoted, inside)), "or")
             descriptions.append((sum(level in inside for level in outside), f"{name} is {listed}"))
     others, words = min(descriptions, key=lambda pair: pair[0], default=(total, ""))
     if not others:

@@ -118,6 +118,7 @@ def _view(
     """What the page shows of one metric, and its charts. Only the first gets fitted models."""
     view = {
         "name": findings.series.name,
+        "list": findings.series.metric.name if findings.series.metric.kind == "list" else "",
         "help": findings.series.metric.help,
         "summary": tables.summary_table(findings.summary),
         "cautions": cautions(findings),

@@ -1,5 +1,7 @@
 import csv
 import io
+import json
+import os
 import re
 import shutil
 from pathlib import Path
@@ -9,7 +11,7 @@ import pytest
 
 import farm
 from kernels.tardiness import Job, Machine
-from tests.support import ROOT, cli, records, write
+from tests.support import ROOT, cli, finish, records, spawn, write
 
 SOLVE = ("solve", "tardiness")
 AREA = (*SOLVE, "lots.csv", "--machines", "machines.csv", "--downtimes", "downtimes.csv")
@@ -38,10 +40,20 @@ def test_an_area_with_dates_gets_a_row_for_each_job():
     cli(*AREA, "-o", "plan.xlsx")
     sheet = pd.read_excel("plan.xlsx")
     assert sheet["lateness"].tolist() == [float(row["lateness"]) for row in jobs.values()]
+    assert sheet.set_index("job")["start_date"]["L103"] == pd.Timestamp("2026-03-02 12:30")
     solved = records(*AREA)
     assert solved["objective"] == (sheet["weight"] * sheet["tardiness"]).sum() == 1.25
     assert [batch["machine"] for batch in solved["schedule"]] == ["tube A", "tube B"] * 2
     assert len(solved["jobs"]) == 7 and len(rows(*AREA, "--rows", "batches")) == 4
+
+
+def test_json_stays_valid_where_the_terminal_knows_only_ascii():
+    write("jobs.csv", "job,family,processing_time,due\nZoë 🔥,oxide,4,4\n")
+    solving = spawn(
+        *(*SOLVE, "jobs.csv", "--capacity", 1, "--format", "json"),
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+    )
+    assert json.loads(finish(solving)[0])["schedule"][0]["jobs"] == ["Zoë 🔥"]
 
 
 def test_a_call_without_machines_keeps_its_problem_and_its_output():

@@ -64,3 +64,17 @@ def test_old_versions_of_a_model_cause_one_notice():
     assert [str(notice.message) for notice in notices] == [
         "study: 60 rows from 3 other versions or seeds are kept, but not used"
     ]
+
+
+def test_a_fabs_many_items_stay_off_the_screen_and_are_grouped_in_the_report():
+    points = [{"label": "as it is"}, {"label": "half load", "release_scale": 0.5}]
+    design = {"kernel": "fab", "parameters": {"days": 20}, "points": points}
+    farm.run(design, replications=3, inline=True, progress=False)
+    shown = cli("summary", "fab")
+    assert "throughput" in shown.stdout and "_by_group" not in shown.stdout
+    assert "utilisation_by_group, " in shown.stderr
+    for asked in (("--metric", "utilisation_by_group"), ("--format", "csv")):
+        assert "utilisation_by_group[Litho]" in cli("summary", "fab", *asked).stdout
+    page = farm.report("fab").read_text(encoding="utf-8")
+    assert "“as it is” has the highest throughput" in page
+    assert page.count('<optgroup label="') == page.count("</optgroup>") == 12
