@@ -56,11 +56,13 @@ def batch_frame(layout: Layout, spans: Spans, end: float) -> pd.DataFrame:
 
 def trace_table(frame: pd.DataFrame) -> TextTable:
     """Times get as many digits as tell the rows apart, however late in the run they are."""
+    times = frame.filter(["time", "start", "end"])
+    widths = dict.fromkeys(times, (times.max().max() - times.min().min()) / 1000) | {"fill": 0.1}
     columns = []
     for name, cells in frame.items():
         values = [None if pd.isna(cell) else cell for cell in cells.tolist()]
         if cells.dtype == float:
-            width = 0.1 if name == "fill" else (cells.max() - cells.min()) / 1000
+            width = widths.get(name, cells.max() / 100)
             texts = [rounded(cell, width) for cell in cells]
             columns.append(Column(str(name), texts, is_numeric=True))
         else:
