@@ -16,6 +16,7 @@ from numpy.random import SeedSequence
 
 from benchmarks.measure import Result, show
 from experiments import duenyas_neale
+from experiments.smt2020.testbed import models_in
 from kernels.furnace import FurnaceParameters, applicable_policies, simulate
 from kernels.furnace.rules.price_tuning import model_of, tune
 from kernels.furnace_mdp import MdpParameters, solve
@@ -37,7 +38,7 @@ def run(smt2020: Path | None = None) -> Iterator[Result]:
     if smt2020 is None:
         print("The furnace groups need --smt2020 FOLDER.")
     else:
-        groups = [group for fab in ("HVLM", "LVHM") for group in read_groups(smt2020 / fab)]
+        groups = [group for fab in models_in(smt2020).values() for group in read_groups(fab)]
         free = [group | {"min_batch": None} for group in groups]
         yield from on_groups("20 groups", free, with_targets=True)
         yield from on_groups("min_batch, downtime", [group | DOWNTIME for group in groups])

@@ -19,7 +19,7 @@ _FIRST_ROWS = 50
     "names",
     multiple=True,
     metavar="P",
-    help="A label, an identity, or levels such as policy=H,traffic_intensity=0.8.",
+    help="A label, an identity, or levels such as policy=H,traffic_intensity=0.7.",
 )
 @click.option("--replication", type=click.IntRange(0), default=0, show_default=True, metavar="N")
 @click.option(
@@ -66,8 +66,8 @@ def trace(
 
     \b
     Example:
-      farm trace two-recipes --point policy=H,traffic_intensity=0.8 -o batches.png
-      farm trace two-recipes --point policy=H,traffic_intensity=0.8 --show welch -o welch.png
+      farm trace two-recipes --point policy=H,traffic_intensity=0.7 -o batches.png
+      farm trace two-recipes --point policy=H,traffic_intensity=0.7 --show welch -o welch.png
     """
     from farm.domain.tracing.frames import trace_table
     from farm.output.figures import is_figure_name

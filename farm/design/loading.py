@@ -115,6 +115,8 @@ def load_design(
     given = {key: PlacedValue(value, f"--set {key}") for key, value in settings.items()}
     axes = read_axes(document, folder, top.sample, given, types | fields)
     axes = replace(axes, rows=axes.rows[::row_stride])
+    if _is_bundled(source):
+        folder = Path()  # a bundled design has no files in its parameters but those of `--set`
     factors = tuple(dict.fromkeys(name for axis in axes.crossed for name in names_on(axis)))
     types |= {name: fields[name] for name in (*axes.fixed, *factors) if name in fields}
     precision, select = _precision_and_select(top, kernel, document, changes)
@@ -169,14 +171,12 @@ def _read_document(source: DesignSource) -> tuple[Document, Path, str, str]:
         text = "".join(f"{key}: {_described(value)}\n" for key, value in root.items())
         return Document("design", root), Path(), "", text
     path = shown = Path(source).expanduser()
-    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on an overlong name)
-        bundled = bundled_designs()
-        if str(source) in bundled:
-            path = bundled[str(source)]
-        elif not os.path.lexists(path):
-            nearby = [str(file) for file in path.parent.glob("*.y*ml")]
-            hint = unknown("design", source, [*nearby, *bundled])
-            raise InputError(f"{source}: no such file; {hint}")
+    if _is_bundled(source):
+        path = bundled_designs()[str(source)]
+    elif not os.path.lexists(path):
+        nearby = [str(file) for file in path.parent.glob("*.y*ml")]
+        hint = unknown("design", source, [*nearby, *bundled_designs()])
+        raise InputError(f"{source}: no such file; {hint}")
     text = text_of(str(shown), read_bytes(path, MAX_BYTES))
     document = parse(str(shown), text)
     if not isinstance(document.root, dict):
@@ -184,6 +184,12 @@ def _read_document(source: DesignSource) -> tuple[Document, Path, str, str]:
             f"{shown}: is not a design; one starts like `kernel: NAME`. Try `farm init`"
         )
     return document, path.parent, path.stem, text.replace("\r\n", "\n")
+
+
+def _is_bundled(source: DesignSource) -> bool:
+    """A file of the same name comes first."""
+    is_name = isinstance(source, str | os.PathLike) and str(source) in bundled_designs()
+    return is_name and not Path(str(source)).is_file()
 
 
 def _sample_layout(sample: Sample | None, axes: Axes, crossing: list[int]) -> SampleLayout | None:

@@ -251,3 +251,9 @@ def test_a_value_is_refused_only_if_every_point_would_ignore_it():
     assert same == ["834e1705691d4fc8", "fbe1fa85f25369c3"] and uniform != "015a48f29c69b8f1"
     with pytest.raises(farm.InputError, match=r"service_cv.*deterministic would ignore it"):
         points(["deterministic", "exponential"])
+
+
+def test_a_path_set_on_a_bundled_design_starts_from_the_current_folder(here):
+    write("rules.py", "def first(view):\n    return 0")
+    planned = farm.plan("duenyas-neale-table2", settings={"policy": "rules.py:first"})
+    assert len(planned) == 31
