@@ -155,7 +155,7 @@ def _propose(shop: Shop, walk: Walk, state: Any) -> float:
         return temperature
     position = walk.batches[walk.places[job].batch].position + below(state, 3) - 1
     position = max(0, min(position, walk.lengths[machine] - 1))
-    if state.reseats and below(state, 5) == 0:
+    if state.reseats and below(state, 3) == 0:
         propose_slots(shop, walk, state, job, walk.lines[machine, position])
     else:
         propose_batches(shop, walk, state, machine, position)

@@ -27,7 +27,7 @@ from kernels.tardiness.area.floats import Shop
 
 _BLANK = 0
 #: A batch trades jobs with about this many others, or among this many jobs.
-_NEAR_BATCHES, _NEAR_JOBS = 10, 256
+_NEAR_BATCHES, _NEAR_JOBS = 8, 256
 #: Costs are about 1, and differences below this are the rounding of floats.
 _TIE = 1e-11
 _SLOT = np.dtype(

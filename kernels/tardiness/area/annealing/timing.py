@@ -18,8 +18,8 @@ from kernels.tardiness.area.annealing.walk import (
 )
 from kernels.tardiness.area.floats import Shop
 
-#: How many batches of an edit are reopened. Those after them keep their jobs.
-_FOCUS = 10
+#: How many batches of an edit are reopened. Those after them keep their jobs, which is quicker.
+_FOCUS = 3
 
 
 @inlined
