@@ -41,10 +41,8 @@ _FIRST_ROWS = 50
 @click.option(
     "--replications",
     type=click.IntRange(1),
-    default=20,
-    show_default=True,
     metavar="N",
-    help="The most that welch runs.",
+    help="The most that welch runs.  [default: 20]",
 )
 @click.option(
     "--folder", metavar="PATH", help="Of the design's rules and data, if they have moved."

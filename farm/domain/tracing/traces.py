@@ -24,7 +24,7 @@ from kernels.core.user_files.tables import closest_spelling
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-WELCH_REPLICATIONS = 20
+_WELCH_REPLICATIONS = 20
 #: Unless it is told otherwise, a drawing is about this many batches wide.
 _BATCHES_ACROSS = 30
 _MOST_DRAWN = 10**6
@@ -40,7 +40,7 @@ def trace(
     start: float | None = None,
     until: float | None = None,
     groups: str | Sequence[str] = (),
-    replications: int = WELCH_REPLICATIONS,
+    replications: int | None = None,
     folder: str | os.PathLike[str] | None = None,
     rules: Sequence[Callable[..., Any]] = (),
     lake: LakeLocation = None,
@@ -57,7 +57,7 @@ def trace(
         start: Leave out what comes before this time. A fab's times are in days.
         until: Leave out what comes after this time.
         groups: In a fab, only these tool groups. Batches are by default those of batch tools.
-        replications: For `welch`: the most replications to run.
+        replications: For `welch`: the most replications to run. By default 20.
         folder: Where the design's rules and data files are now, if they have moved.
         rules: The functions that were given as rules in Python, if the point has any.
         lake: A folder or an `s3://` URI. By default `$FARM_LAKE`, or else `./lake`.
@@ -76,7 +76,7 @@ def trace(
         >>> events["event"].head(2).tolist()
         ['arrive', 'arrive']
     """
-    _check(show, ("events", "batches", "welch"), replications, limit)
+    _check(show, ("events", "batches", "welch"), replication, replications, limit)
     rerun = Rerun(study, point, lake, folder, rules)
     layout, window = rerun.layout, _window(rerun, start, until, groups)
     if show == "welch":
@@ -103,7 +103,7 @@ def plot_trace(
     start: float | None = None,
     until: float | None = None,
     groups: str | Sequence[str] = (),
-    replications: int = WELCH_REPLICATIONS,
+    replications: int | None = None,
     folder: str | os.PathLike[str] | None = None,
     rules: Sequence[Callable[..., Any]] = (),
     lake: LakeLocation = None,
@@ -121,7 +121,7 @@ def plot_trace(
         start: Leave out what comes before this time. A fab's times are in days.
         until: Leave out what comes after this time.
         groups: In a fab, only these tool groups. Batches are by default those of batch tools.
-        replications: For `welch`: the most replications to run.
+        replications: For `welch`: the most replications to run. By default 20.
         folder: Where the design's rules and data files are now, if they have moved.
         rules: The functions that were given as rules in Python, if the point has any.
         lake: A folder or an `s3://` URI. By default `$FARM_LAKE`, or else `./lake`.
@@ -142,7 +142,7 @@ def plot_trace(
     """
     from farm.domain.tracing.drawing import draw_replication, draw_welch
 
-    _check(show, ("batches", "welch"), replications)
+    _check(show, ("batches", "welch"), replication, replications)
     check_figure_name(output)
     rerun = Rerun(study, point, lake, folder, rules)
     layout, asked = rerun.layout, _window(rerun, start, until, groups)
@@ -172,9 +172,19 @@ def plot_trace(
         return finished(draw_replication(title, layout, window, told), output)
 
 
-def _check(show: str, choices: Sequence[str], replications: int, limit: int | None = None) -> None:
+def _check(
+    show: str,
+    choices: Sequence[str],
+    replication: int,
+    replications: int | None,
+    limit: int | None = None,
+) -> None:
     if show not in choices:
         raise InputError(unknown("thing to show", show, choices))
+    if replication if show == "welch" else replications is not None:
+        raise InputError(
+            "`replications` is how many Welch's plot runs; `replication` chooses the one to trace"
+        )
     for name, count in (("replications", replications), ("limit", limit)):
         if count is not None and count < 1:
             raise InputError(f"{name} must be 1 or more, not {count}")
@@ -207,8 +217,8 @@ def _check_start(rerun: Rerun, window: Window, end: float) -> None:
         raise InputError(f"{rerun.title}: the run ends at {end:g}, before {window.start:g}")
 
 
-def _welch(rerun: Rerun, window: Window, replications: int) -> Welch:
-    found = welch(rerun, window, replications)
+def _welch(rerun: Rerun, window: Window, replications: int | None) -> Welch:
+    found = welch(rerun, window, replications or _WELCH_REPLICATIONS)
     if not len(found.times):
         raise InputError(f"{rerun.title}: that part holds none of the run's bins; widen it")
     return found

@@ -282,6 +282,8 @@ def test_files_and_figures_keep_names_as_text():
         ("--from nan", "no part of a run"),
         ("--from 1e9 -o a.png", "the run ends at"),
         ("--from 1e9 --show welch", "none of the run's bins"),
+        ("--replications 1", "`replication` chooses the one"),
+        ("--show welch --replication 1", "how many Welch's plot runs"),
         ("--group Litho", "only a fab has tool groups"),
         ("--show events -o a.png", "would be a figure"),
         ("-o e.csv", "more than the limit of 1,000 events"),
