@@ -31,7 +31,7 @@ def run() -> Iterator[Result]:
         def study() -> float:
             return farm("run", "two-recipes", "--lake", next(lakes))
 
-        yield _ratio("first run of the README's study, over a bare Ray", 5, study, bare_ray, 1)
+        yield _ratio("first run of two-recipes, over a bare Ray", 5, study, bare_ray, 1)
         yield _ratio("later run of it, over a bare Ray", 1.5, study, bare_ray, 3)
         yield _ratio("--help, over importing click", 3, lambda: farm("--help"), importing("click"))
         lake, frames = Path(folder, "lake-0"), importing("pandas, pyarrow")

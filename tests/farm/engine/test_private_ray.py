@@ -51,6 +51,17 @@ def note(text):
 note("watching " + " ".join(sys.orig_argv[:4]))
 sys.addaudithook(watch)
 """
+# The first relays end before they have started Ray.
+FALSE_STARTS = """
+import os, sys
+
+if "farm.engine.relay" in sys.orig_argv:
+    with open({log!r}, "a") as log:
+        log.write("x")
+    if os.path.getsize({log!r}) <= {count}:
+        print("no start today", flush=True)
+        os._exit(1)
+"""
 
 
 def descendants(process):
@@ -107,6 +118,21 @@ def test_ray_keeps_to_itself_survives_a_killed_worker_and_leaves_nothing(here):
     assert are_gone(tree)
     assert not Path(head["HOME"]).exists()
     assert not list((here / "home").iterdir())
+
+
+def test_a_ray_that_fails_to_start_is_tried_once_more(here):
+    log = here / "starts"
+    write("watch/sitecustomize.py", FALSE_STARTS.format(log=str(log), count=3))
+    environment = os.environ | {"PYTHONPATH": str(here / "watch")}
+    arguments = ("run", noisy_design(), "--workers", 1)
+
+    _, messages = finish(spawn(*arguments, env=environment), code=1)
+    assert "Ray stopped unexpectedly:\nno start today" in messages
+    assert log.read_text() == "xx"
+
+    finish(spawn(*arguments, env=environment))
+    assert log.read_text() == "xxxx"
+    assert essentials(stored()) == undisturbed()
 
 
 def test_results_do_not_depend_on_workers_or_resuming(here, monkeypatch):
