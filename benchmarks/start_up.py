@@ -16,10 +16,11 @@ BARE_RAY = "import ray; ray.init(address='local', include_dashboard=False); ray.
 def run() -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as folder:
         lakes = (Path(folder, f"lake-{number}") for number in itertools.count())
-        cache = {"FARM_CACHE": f"{folder}/cache"}
+        # An installed package has its bytecode, as the peers do.
+        caches = {"FARM_CACHE": f"{folder}/cache", "PYTHONDONTWRITEBYTECODE": ""}
 
         def farm(*arguments: str | Path) -> float:
-            return seconds_of(FARM, *arguments, environment=cache)
+            return seconds_of(FARM, *arguments, environment=caches)
 
         def importing(modules: str) -> Callable[[], float]:
             return lambda: seconds_of(sys.executable, "-c", f"import {modules}")

@@ -29,7 +29,8 @@ def run(
     or_library_stride: int = 1,
 ) -> Iterator[Result]:
     """Draws are for each of the eight points of the paper's class III. 0 leaves a part out."""
-    solve(*next(_problems(8, draws=1)))  # Compiles or loads the solver.
+    for machines in (1, 2):  # Compiles or loads both searches.
+        solve(*next(_problems(8, draws=1)), machines=machines, time_limit=1)
     if draws_32:
         yield _against_cpsat(draws_32)
     if draws_64:
@@ -58,7 +59,7 @@ def _problems(jobs_per_family: int, draws: int, families: int = 4) -> Iterator[P
 
 def _timed(problem: Problem, time_limit: float) -> tuple[Solution, float]:
     started = time.perf_counter()
-    return solve(*problem, time_limit=time_limit), time.perf_counter() - started
+    return solve(*problem, time_limit=time_limit, workers=1), time.perf_counter() - started
 
 
 def _against_cpsat(draws: int) -> Result:

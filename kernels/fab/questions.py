@@ -67,7 +67,7 @@ def view_of_lot(state: Records, number: int, memory: Floats) -> dispatching.View
         lot.released,
         lot.arrived,
         lot.due,
-        step.group,
+        int(np.int64(step.group)),  # signed, so that a rule may negate it
         step.position,
         step.steps_left,
         setup_time(fab, fab.tools[deciding_tool(fab)], step),

@@ -39,6 +39,8 @@ def record(**fields: Any) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
 
+#: A position that is never NONE. Unsigned, it spares numba its test for a negative index.
+INDEX = np.uint32
 #: A random time. A uniform one is `mean` ± `spread`.
 TIME = record(shape=int, mean=float, spread=float)
 #: A count. Its integral up to the time t is value · t − moment.
@@ -51,7 +53,7 @@ GROUP = record(
     first_tool=int,
     places=int,  # lots aboard a tool at once; more than 1 if it cascades
     handling=float,  # loading and unloading
-    location=int,
+    location=INDEX,
     ranking=int,
     by_priority=bool,
     by_setup=bool,  # a tool takes the lot with the shortest set-up
@@ -80,7 +82,7 @@ GROUP = record(
 )
 
 STEP = record(
-    group=int,
+    group=INDEX,
     position=int,  # in its route, from 0
     steps_left=int,  # after this one
     share=float,  # of the lots, that perform it
@@ -138,7 +140,7 @@ ORDER = record(
 )
 
 LOT = record(
-    step=int,
+    step=INDEX,
     priority=int,
     wafers=int,
     order=int,  # NONE for a lot of the initial work
@@ -160,7 +162,7 @@ LOT = record(
 )
 
 TOOL = record(
-    group=int,
+    group=INDEX,
     first_outage=int,
     outages=int,
     # As it runs:

@@ -9,6 +9,7 @@ from numpy.random import SeedSequence
 from kernels.core.simulation.streams import substream
 from kernels.fab.records import (
     GROUP,
+    INDEX,
     LEVEL,
     LOT,
     MAX_DEDICATIONS,
@@ -68,7 +69,7 @@ FAB = record(
     # The calendar.
     ticks_a_minute=float,
     tick=int,
-    last_bucket=int,
+    last_bucket=INDEX,
     # The tools that must choose: `awake` from `decided` up to `woken`.
     decided=int,
     woken=int,
@@ -81,8 +82,8 @@ FAB = record(
     note_count=int,
     buckets=(np.int32, MAX_BUCKETS),
     occupied=(int, MAX_BUCKETS // 64),  # a bit for each bucket
-    awake=(np.int32, AWAKE_PLACES),
-    idle=(np.int32, MAX_TOOLS),  # each group's idle tools, from its `first_tool` on
+    awake=(INDEX, AWAKE_PLACES),
+    idle=(INDEX, MAX_TOOLS),  # each group's idle tools, from its `first_tool` on
     groups=(GROUP, MAX_GROUPS),
     orders=(ORDER, MAX_ORDERS),
     transport=(TIME, (MAX_LOCATIONS, MAX_LOCATIONS)),

@@ -12,6 +12,9 @@ from fractions import Fraction
 def critical_ratio(lot):
     return (lot.due - lot.now) / lot.remaining_time
 
+def signed(lot):
+    return critical_ratio(lot) if -lot.group <= 0 else 0.0
+
 def in_python(lot):
     return Fraction(critical_ratio(lot))
 
@@ -43,7 +46,7 @@ def test_an_own_critical_ratio_equals_the_built_in_one_compiled_or_not(recwarn):
     fab = busy_line()
     expected = fab.results(dispatch="CR")
     assert fab.results(dispatch="rules.py:critical_ratio") == expected != fab.results()
-    assert fab.ends(dispatch="rules.py:critical_ratio") == fab.ends(dispatch="CR")
+    assert fab.ends(dispatch="rules.py:signed") == fab.ends(dispatch="CR")
     assert not recwarn
     with pytest.warns(UserWarning, match="rules.py:in_python runs as Python"):
         assert fab.results(dispatch="rules.py:in_python") == expected
@@ -61,7 +64,7 @@ def test_a_dispatch_rule_sees_the_lot():
 
 
 @pytest.mark.parametrize(
-    ("wafers", "message"), [(3, "returned nan; it must return a number"), (4, "line 13.*Zero")]
+    ("wafers", "message"), [(3, "returned nan; it must return a number"), (4, "line 16.*Zero")]
 )
 def test_a_score_that_is_no_number_is_an_error(wafers, message):
     fab = Fab([tool("A")], [step("A", 1)], [lot("x", PIECES=wafers, LOTSPERRPT=2)])
