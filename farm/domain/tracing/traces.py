@@ -181,7 +181,8 @@ def _check(
 ) -> None:
     if show not in choices:
         raise InputError(unknown("thing to show", show, choices))
-    if replication if show == "welch" else replications is not None:
+    is_welch = show == "welch"
+    if (is_welch and replication) or (not is_welch and replications is not None):
         raise InputError(
             "`replications` is how many Welch's plot runs; `replication` chooses the one to trace"
         )

@@ -46,7 +46,8 @@ def test_an_own_critical_ratio_equals_the_built_in_one_compiled_or_not(recwarn):
     fab = busy_line()
     expected = fab.results(dispatch="CR")
     assert fab.results(dispatch="rules.py:critical_ratio") == expected != fab.results()
-    assert fab.ends(dispatch="rules.py:signed") == fab.ends(dispatch="CR")
+    assert fab.ends(dispatch="rules.py:critical_ratio") == fab.ends(dispatch="CR")
+    assert fab.results(dispatch="rules.py:signed") == expected
     assert not recwarn
     with pytest.warns(UserWarning, match="rules.py:in_python runs as Python"):
         assert fab.results(dispatch="rules.py:in_python") == expected
