@@ -1,19 +1,23 @@
 """Runs the examples, and the code in the docs. Other tests cover Ray, so these run inline."""
 
+import io
 import re
 import runpy
 import shlex
 import shutil
 import subprocess
+from contextlib import redirect_stdout
+from itertools import pairwise
+from pathlib import Path
 
 import pytest
 
 import farm
 from farm.engine.placement import Placement
+from tests.pages import BLOCK, assert_shows, blocks_of
 from tests.support import ROOT, cli, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -28,25 +32,44 @@ def inline(here, monkeypatch):
     monkeypatch.setattr("farm.execution.running.Placement", lambda *_: Placement(True, None, None))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=name_of)
-def test_a_pages_code_runs(page):
-    """A block whose first line is a comment with a file's name is saved as that file."""
-    names = {"__name__": "__main__"}
-    for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
-        if file := re.match(r"# (\S+\.(py|yaml|csv))\n", code):
-            write(file[1], code)
-        elif language == "python":
+def output_of(language, code, names, exit_code):
+    if language == "python":
+        with redirect_stdout(io.StringIO()) as printed:
             exec(code, names)
-        elif language == "yaml" and "kernel:" in code:
-            quickly = {} if "precision:" in code else {"replications": 2}
-            assert not farm.run(write("block.yaml", code), progress=False, **quickly).failed
-        elif language == "sh":
-            for line in code.splitlines():
-                program, *arguments = shlex.split(line)
-                assert program == "farm"
-                cli(*arguments)
-        elif language == "bash":
-            subprocess.run(["bash", "-n"], input=code, text=True, check=True)
+        return printed.getvalue()
+    if language == "yaml" and "kernel:" in code:
+        quickly = {} if "precision:" in code else {"replications": 2}
+        assert not farm.run(write("block.yaml", code), progress=False, **quickly).failed
+    lines = code.splitlines() if language == "sh" else []
+    if language == "bash":  # these need more than a test has, except for the checkout's `farm`
+        subprocess.run(["bash", "-n"], input=code, text=True, check=True)
+        lines = re.findall("^bin/(farm .*)", code, re.MULTILINE)
+    commands = [shlex.split(line, comments=True) for line in lines]
+    assert all(program == "farm" for program, *_ in commands)
+    return "".join(cli(*arguments, code=exit_code).output for _, *arguments in commands)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_a_pages_code_runs_and_prints_what_the_page_shows(page):
+    """A `text` block shows what the block before it printed, or else the file in its title.
+
+    Any other block is saved if it has a title, or begins with a comment that names a file.
+    """
+    names, output, blocks = {"__name__": "__main__"}, "", blocks_of(page)
+    for (language, title, code), (*_, following) in pairwise([*blocks, ("", "", "")]):
+        if language == "text" and page.name != "slurm.md":  # bin/check-slurm checks that one
+            assert_shows(code, Path(title).read_text(encoding="utf-8") if title else output)
+        elif file := title or "".join(re.findall(r"\A# (\S+\.(?:py|yaml|csv))\n", code)):
+            write(file, code)
+        else:
+            output = output_of(language, code, names, 2 if following.startswith("error:") else 0)
+
+
+@pytest.mark.parametrize("shown", ["a 1.2", "b 2 a 1.25", "a 1.25 2", "b ... a", "a ... c"])
+def test_output_that_differs_is_noticed(shown):
+    assert_shows("a\n1.25 ... 2", "title\n--- --\na  1.25\nb  2\n")
+    with pytest.raises(AssertionError):
+        assert_shows(shown, "title\n--- --\na  1.25\nb  2\n")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

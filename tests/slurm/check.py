@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -11,6 +12,7 @@ import psutil
 import pytest
 
 import farm
+from tests.pages import blocks_of
 from tests.support import ROOT, essentials, has_rows, stored, undisturbed, wait_until, write
 
 pytestmark = pytest.mark.usefixtures("slurm", "here")
@@ -124,8 +126,10 @@ def test_two_jobs_share_the_nodes_and_each_keeps_to_its_cores():
     folders = [folder for job in jobs.values() for folder in folders_of(job)]
     assert [folder.stat().st_mode & 0o777 for folder in folders] == [0o700] * 6
     hold.unlink()
+    (shown,) = [text for kind, _, text in blocks_of(ROOT / "docs/slurm.md") if kind == "text"]
     for study, job in jobs.items():
-        assert finish(job).startswith("Ray is ready. Nodes: 2, cores: 2\n")
+        log = re.sub(r":\d+\n", ":39877\n", finish(job).replace(f"{study}:", "study:"))
+        assert log.startswith(shown)
         rows = stored(study)
         assert essentials(rows) == undisturbed(replications=30)
         assert {(r["job"], r["node"], r["cores"]) for r in rows} == {(job, 1, 1), (job, 2, 1)}
