@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 
@@ -12,6 +13,8 @@ os.environ.update(
 )
 for name in ("FARM_LAKE", "RAY_ADDRESS", "AWS_PROFILE"):
     os.environ.pop(name, None)
+# A shell starts a background job with Ctrl-C ignored, and our children would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
