@@ -103,3 +103,78 @@ def test_a_metric_keeps_to_one_type_and_one_spelling(resumed, second, cause):
         run(f"[{{'x': 1}}, {second}][case]", factors={"case": [0]})
     assert run(f"[{{'x': 1}}, {second}][case]", factors={"case": [0, 1]}).failed == 2
     assert all(cause in error for error in farm.failures("model")["error"])
+
+
+@pytest.mark.parametrize(
+    ("returned", "cause"),
+    [
+        ("None", "returned None"),
+        ("{}", "returned {}"),
+        ("{1: 2.0}", "name should be text"),
+        ("{'': 2.0}", "name should be text"),
+        ("{'x': 1j}", "not a number"),
+        ("{'x': np.complex64(1)}", "not a number"),
+        ("{'x': [1, b'2']}", "not a number"),
+        ("{'x': [1, '2']}", "not a number"),
+        ("{'x': [1, np.array([2])]}", "not a number"),
+        ("{'CASE': 1}", "another column"),
+        ("{'seconds': 1}", "another column"),
+        ("{'x': 1, 'X': 2}", "another column"),
+        ("{'a': {'b': 1}, 'a[b]': 2}", "two values called 'a[b]'"),
+        ("{'x': pd.Series([1, 2], index=['a', 'a'])}", "names one of its values twice"),
+        ("{'x': np.zeros(1_000_001)}", "longer than the limit"),
+        ("{'a': {'b': {'c': {'d': {'e': {'f': {'g': 1}}}}}}}", "nested deeper"),
+        ("{f'm{n}': 1 for n in range(2001)}", "'m2000' is over the limit"),
+    ],
+)
+def test_what_cannot_be_stored_fails_with_its_cause(returned, cause):
+    assert run(returned, replications=1).failed == 1
+    assert cause in farm.failures("model")["error"].item()
+
+
+def test_text_dates_and_the_deepest_record_are_stored():
+    deep = "{'b': {'c': {'d': {'e': {'f': 1}}}}}"
+    names = "['é', 'b']"
+    (row,) = (
+        run(
+            f"{{'a': {deep}, 'day': datetime.date(2026, 3, 4), 'names': {names}, "
+            "'by': {End.HORIZON: 2}, 'rows': [Pair(3, 4)]}",
+            replications=1,
+        )
+        .rows()
+        .to_dict("records")
+    )
+    assert (row["a[b][c][d][e][f]"], row["by[horizon]"], row["rows[1][b]"]) == (1, 2, 4)
+    assert (row["day"], row["names"]) == ("2026-03-04", '["é", "b"]')
+
+
+def run_declared(kind, value):
+    metrics = (farm.Metric("m", kind=kind),)
+    kernel = farm.Kernel("k", "", "1", farm.Parameters, lambda *_: {"m": value}, metrics)
+    return farm.run(kernel, replications=1, inline=True, progress=False).rows().iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("kind", "value", "stored"),
+    [("number", 2, 2.0), ("count", 3.0, 3), ("count", -(2**62), -(2**62)), ("yes/no", 0, False)],
+)
+def test_a_declared_metric_is_stored_as_its_kind(kind, value, stored):
+    assert run_declared(kind, value)["m"] == stored
+
+
+@pytest.mark.parametrize(
+    ("kind", "value"),
+    [
+        *(("number", "1"), ("number", [1.0]), ("count", 2.5), ("count", 2**63)),
+        *(("yes/no", "no"), ("list", "12"), ("list", {1: 2}), ("list", 3)),
+    ],
+)
+def test_a_declared_metric_of_another_kind_fails(kind, value):
+    assert f"not a {kind}" in run_declared(kind, value)["error"]
+
+
+def test_a_bare_value_is_the_first_declared_metric():
+    metrics = (farm.Metric("first"), farm.Metric("second"))
+    kernel = farm.Kernel("k", "", "1", farm.Parameters, lambda *_: 7, metrics)
+    rows = farm.run(kernel, replications=1, inline=True, progress=False).rows()
+    assert (rows["first"].item(), rows["second"].isna().item()) == (7, True)
