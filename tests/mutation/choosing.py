@@ -34,11 +34,11 @@ def digest(root, coverage_file, report):
     data = CoverageData(str(coverage_file))
     data.read()
     lines = defaultdict(dict)
-    for path in map(Path, data.measured_files()):
-        texts = path.read_text(encoding="utf-8").splitlines()
-        for line, contexts in data.contexts_by_lineno(str(path)).items():
-            tests = {_without_group(context.rpartition("|")[0]) for context in contexts}
-            known = lines[str(path.relative_to(root))].setdefault(texts[line - 1].strip(), [])
+    for path in (Path(file) for file in data.measured_files() if file.endswith(".py")):
+        contexts = data.contexts_by_lineno(str(path))
+        for line, text in enumerate(path.read_text(encoding="utf-8").splitlines(), start=1):
+            tests = {_without_group(name.rpartition("|")[0]) for name in contexts.get(line, [])}
+            known = lines[str(path.relative_to(root))].setdefault(text.strip(), [])
             known += [numbers[test] for test in tests if test in numbers]
     return {"seconds": seconds, "lines": lines}
 
