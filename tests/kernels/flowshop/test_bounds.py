@@ -47,3 +47,18 @@ def test_many_jobs_do_not_overflow():
 def test_too_many_items_are_refused():
     with pytest.raises(InputError, match="do not fit"):
         geometric_sizes(25, 4, 2, capacity=6)
+
+
+@pytest.mark.parametrize("bad", [{"total": 0}, {"jobs": 0}, {"ratio": 0}, {"total": np.nan}])
+def test_numbers_that_are_not_above_0_are_refused(bad):
+    with pytest.raises(InputError, match="must be above 0"):
+        geometric_sizes(**{"total": 0.5, "jobs": 1, "ratio": 0.5} | bad)
+
+
+def test_one_job_holds_everything_however_little():
+    assert geometric_sizes(0.5, 1, 0.5, capacity=0.5) == [0.5]
+
+
+def test_one_machine_is_never_idle_and_of_more_than_two_the_worst_pair_counts():
+    assert lower_bound(15, 4, [3]) == 45
+    assert lower_bound(15, 4, [2, 0.1, 1]) == pytest.approx(31)

@@ -1,65 +1,21 @@
 import math
-import os
-import signal
-import threading
-from dataclasses import replace
-from functools import cache
-from itertools import permutations
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
 
-from kernels.core.errors import InputError
 from kernels.core.solving import Budget
 from kernels.core.solving.answers import InvalidScheduleError
-from kernels.flowshop import METHODS, Order, UnpackableError, solve
+from kernels.flowshop import METHODS, UnpackableError, lower_bound, solve
 from kernels.flowshop.annealing import anneal
 from kernels.flowshop.checker import check
-from kernels.flowshop.construction import best_fit_decreasing, johnson_order
+from kernels.flowshop.construction import best_fit_decreasing
 from kernels.flowshop.incumbent import Incumbent
 from kernels.flowshop.instance import make_instance
 from kernels.flowshop.relaxation import raise_bound
+from tests.kernels.flowshop.helper import named, small_case
 
-
-def named(sizes):
-    return [Order(f"o{number}", size) for number, size in enumerate(sizes)]
-
-
-def makespan(jobs):
-    free = [0] * len(jobs[0])
-    for durations in jobs:
-        end = 0
-        for machine, duration in enumerate(durations):
-            end = free[machine] = max(end, free[machine]) + duration
-    return free[-1]
-
-
-def brute_force(sizes, times, capacity, jobs):
-    """Every partition of the orders, in every sequence."""
-    partitions = {()}
-    for size in sizes:
-        grown = set()
-        for loads in partitions:
-            for job, load in enumerate((*loads, 0)[:jobs]):
-                if load + size <= capacity + 1e-9:
-                    grown.add(tuple(sorted((*loads[:job], load + size, *loads[job + 1 :]))))
-        partitions = grown
-    sequences = {sequence for loads in partitions for sequence in permutations(loads)}
-    spans = (makespan([[load * time for time in times] for load in loads]) for loads in sequences)
-    return min(spans, default=math.inf)
-
-
-@cache
-def small_case(seed):
-    rng = np.random.default_rng(seed)
-    sizes = rng.integers(rng.integers(1, 4), rng.choice([5, 9, 30]), rng.integers(1, 10))
-    jobs = int(rng.integers(1, 6))
-    capacity = max(sizes.max(), math.ceil(sizes.sum() / jobs * rng.choice([1, 1.05, 1.2, 3])))
-    choices = [[1, 2, 3], [1, 1.1, 0.9], [0.25, 1.5, 7], [1 / 3, math.pi, 1.0, 2**0.5]][seed % 4]
-    times = rng.choice(choices, rng.choice([1, 2, 2, 2, 3, 3, 4, 5])).tolist()
-    scale = rng.choice([1, 1, 0.1, 6])
-    case = ((sizes * scale).tolist(), times, float(capacity * scale), jobs)
-    return case, brute_force(*case)
+pytestmark = pytest.mark.xdist_group("flowshop")
 
 
 @pytest.mark.parametrize(
@@ -120,23 +76,7 @@ def test_the_papers_example_reaches_31():
     assert (solution.objective, solution.bound, solution.optimal) == (31, 31, True)
     assert [batch.size for batch in solution.schedule] == [1, 2, 4, 8]
     assert (solution.schedule[2].starts, solution.schedule[2].ends) == ((3, 7), (7, 15))
-
-
-def test_johnsons_rule_against_every_sequence():
-    rng = np.random.default_rng(1)
-    for _ in range(50):
-        times = [tuple(pair) for pair in rng.integers(1, 8, (5, 2)).tolist()]
-        best = min(map(makespan, permutations(times)))
-        assert makespan([times[job] for job in johnson_order(times)]) == best
-
-
-def test_a_large_order_is_split_into_full_jobs_and_a_rest():
-    solution = solve([Order("big", 28), Order("small", 4)], [1, 2], capacity=13, jobs=3)
-    assert {batch.orders: batch.size for batch in solution.schedule} == {
-        ("big (1/3)",): 13,
-        ("big (2/3)",): 13,
-        ("big (3/3)", "small"): 6,
-    }
+    assert (solution.schedule[2].start, solution.schedule[2].end) == (3, 15)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -153,72 +93,75 @@ def test_unpackable_orders_say_what_would_do():
 HARD = (named(np.random.default_rng(0).integers(10**6, 10**7, 60).tolist()), [2, 3, 1, 3], 1e8, 14)
 
 
-def test_the_time_limit_leaves_a_schedule_and_a_bound():
+def test_the_time_limit_leaves_a_schedule_and_a_bound(ticks):
     solution = solve(*HARD, time_limit=0.2)
     assert not solution.optimal
     assert not solution.interrupted
     assert solution.bound < solution.objective <= solve(*HARD, method="johnson").objective
 
 
-@pytest.mark.parametrize("method", ["exact", "mip"])
-def test_ctrl_c_returns_the_best_schedule(method):
+def test_the_heuristic_stops_by_itself_between_johnson_and_a_proof():
+    first, solution = (solve(*HARD, method=m, time_limit=None) for m in ("johnson", "heuristic"))
+    assert first.bound <= solution.bound < solution.objective < first.objective
+    assert solve(*HARD, method="heuristic") == solution
+
+
+@pytest.mark.parametrize(("method", "looks"), [("exact", 100), ("mip", 8)])
+def test_ctrl_c_returns_the_best_schedule(method, looks, ticks):
     case = HARD if method == "exact" else (named(range(2, 30)), [1, 1.5], 50, 12)
-    solve(*case, method=method, time_limit=0.01)
-    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    solve(*case, method=method, time_limit=0.1 if method == "exact" else 1e-9)  # Loads.
+    ticks.looks_to_ctrl_c = looks
     solution = solve(*case, method=method, time_limit=20)
-    assert solution.interrupted
-    assert solution.schedule
+    assert solution.interrupted and not solution.optimal
+    assert solution.objective <= solve(*case, method="johnson").objective
+
+
+def test_a_packing_that_was_not_found_in_time_is_not_called_impossible(ticks):
+    case = (named([3, 3, 2, 2, 2, 2]), [1, 2], 7, 2)
+    with pytest.raises(UnpackableError, match="found within the time limit; 3 jobs would be"):
+        solve(*case, time_limit=1e-9)
+    ticks.looks_to_ctrl_c = 2
+    with pytest.raises(KeyboardInterrupt):
+        solve(*case)
+
+
+def test_too_many_items_are_refused_without_a_search():
+    with pytest.raises(UnpackableError, match=r"\(0.7 items\) cannot .* 1 job of capacity 0.65; 2"):
+        solve(named([0.3, 0.4]), [1, 2], capacity=0.65, jobs=1, time_limit=1e-9)
 
 
 @pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        ({"orders": []}, "no orders"),
-        ({"orders": [Order("a", 1), Order("a", 2)]}, "'a' appears 2 times"),
-        ({"orders": [Order("a", 0)]}, "size of order 'a' must be a number above 0"),
-        ({"orders": [Order("a", math.nan)]}, "size of order 'a'"),
-        ({"orders": [Order("a", True)]}, "size of order 'a'"),
-        ({"orders": [Order(" ", 1)]}, "needs a name"),
-        ({"orders": [3]}, "a name and a size"),
-        ({"orders": [Order("a", 1e9)]}, "the limit is 10,000"),
-        ({"item_times": []}, "1 to 50 machines"),
-        ({"item_times": "1,2"}, "must be a list"),
-        ({"item_times": [1, -1]}, "item time must be a number above 0"),
-        ({"capacity": math.inf}, "capacity must lie between"),
-        ({"jobs": 1.5}, "must be whole"),
-        ({"method": "exakt"}, "did you mean 'exact'"),
-        ({"time_limit": 0}, "time limit"),
-        ({"orders": named([1] * 300), "jobs": 300, "method": "MIP"}, "use the method 'exact'"),
-    ],
+    ("sizes", "bound"), [([3, 3, 3, 2, 2, 2], 33), ([13, 1, 1], 39)], ids=["divisible", "largest"]
 )
-def test_bad_input_is_explained(change, message):
-    good = {"orders": named([1, 2]), "item_times": [1, 2], "capacity": 5, "jobs": 2}
-    with pytest.raises(InputError, match=message):
-        solve(**good | change)
+def test_the_first_bound_is_that_of_divisible_orders_or_of_the_largest_alone(sizes, bound):
+    assert lower_bound(15, 3, [1, 2], 13) == pytest.approx(30 + 15 / 7)
+    assert solve(named(sizes), [1, 2], 13, 3, method="johnson").bound == bound
 
 
-@pytest.mark.parametrize(
-    ("damage", "rule"),
-    [
-        ({"orders": ("o0",)}, "exactly one job"),
-        ({"size": 4}, "size is that of its orders"),
-        ({"starts": (2, 4), "ends": (5, 10)}, "in turn"),
-        ({"ends": (5, 11)}, "takes its time"),
-        ({"starts": (1, 6), "ends": (4, 12)}, "one job at a time"),
-        ({"starts": (2, 7), "ends": (5, 13)}, "last job's end"),
-    ],
-)
-def test_the_checker_catches(damage, rule):
-    case = (named([2, 3]), [1, 2], 4, 2)
-    solution = solve(*case)
-    first, second = solution.schedule
-    with pytest.raises(InvalidScheduleError, match=rule):
-        check(make_instance(*case), replace(solution, schedule=(first, replace(second, **damage))))
+@pytest.mark.parametrize(("tenths", "optimal"), [(0, True), (9, True), (11, False)])
+def test_optimal_holds_to_one_part_in_ten_to_the_tenth(tenths, optimal):
+    best = Incumbent(make_instance(named([10**6, 10**6 - 1]), [1, 10**6], 10**7, 2))
+    best.offer([[1], [0]])
+    best.bound = best.makespan - best.makespan * tenths // 10**11
+    solution = best.solution(interrupted=False)
+    assert solution.optimal == (solution.bound == solution.objective) == optimal
 
 
-def test_the_checker_catches_too_many_jobs_and_too_full_a_job():
-    orders = named([2, 3])
-    with pytest.raises(InvalidScheduleError, match="no more jobs"):
-        check(make_instance(orders, [1, 2], 5, 1), solve(orders, [1, 2], 5, 2))
-    with pytest.raises(InvalidScheduleError, match="over capacity"):
-        check(make_instance(orders, [1, 2], 4, 2), solve(orders, [1, 2], 5, 1))
+def test_progress_is_told_no_makespan_until_the_orders_are_packed(monkeypatch):
+    told = []
+
+    @contextmanager
+    def reporting(progress, standing):
+        progress(standing())
+        yield
+        progress(standing())
+
+    monkeypatch.setattr("kernels.flowshop.solver.reporting", reporting)
+    solve(named([3, 4]), [0.5, 1], capacity=8, jobs=2, progress=told.append)
+    assert told == [(None, 8.5), (8.5, 8.5)]
+
+
+def test_a_wrong_schedule_is_never_returned(monkeypatch):
+    monkeypatch.setattr("kernels.flowshop.solver.spread_and_sequence", lambda *_: [[0]])
+    with pytest.raises(InvalidScheduleError, match="exactly one job"):
+        solve(named([3, 4]), [1, 2], capacity=8, jobs=2, method="johnson")

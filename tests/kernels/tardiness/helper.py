@@ -81,3 +81,10 @@ def brute_force(jobs, capacity):
         return kept
 
     return float(min(outcomes(frozenset(range(len(jobs)))).values()))
+
+
+@cache
+def solved(seed, count):
+    """Awkward jobs, their capacity and their optimum."""
+    jobs, capacity = awkward(seed, count)
+    return jobs, capacity, brute_force(jobs, capacity)

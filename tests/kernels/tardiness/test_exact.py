@@ -9,11 +9,12 @@ from scipy import optimize, sparse
 from kernels.tardiness import Job, solve
 from kernels.tardiness.bia import greedy_batches
 from kernels.tardiness.exact.annealing import Annealer
+from kernels.tardiness.exact.relaxation import new_relaxation
 from kernels.tardiness.exact.tree import Tree
 from kernels.tardiness.instance import Incumbent, Instance
 from kernels.tardiness.packing import Packing
 from kernels.tardiness.validation import validated
-from tests.kernels.tardiness.helper import awkward, brute_force, drawn
+from tests.kernels.tardiness.helper import awkward, brute_force, drawn, solved
 
 
 def prepared(jobs, capacity):
@@ -22,9 +23,14 @@ def prepared(jobs, capacity):
     return Incumbent.first(instance, greedy_batches(instance)), packing
 
 
-def tree_alone(jobs, capacity, work):
-    """From a poor schedule, so that a rule that prunes too much has no local search to hide it."""
+def tree_alone(jobs, capacity, work, optimum=None):
+    """From a poor schedule, so that a rule that prunes too much has no local search to hide it.
+
+    Given the optimum, it must beat a cost just above that, so a bound has no room to be too high.
+    """
     best, packing = prepared(jobs, capacity)
+    if optimum is not None:
+        best.cost = round(optimum * best.instance.time_scale * best.instance.weight_scale) + 1
     tree = Tree(packing.jobs, packing.packed(best.batches), 2**28)
     bounds = []
     while not tree.finished:
@@ -70,6 +76,7 @@ def test_both_exact_searches_match_brute_force():
         jobs, capacity = awkward(seed, count=1 + seed % 8)
         optimum = brute_force(jobs, capacity)
         assert tree_alone(jobs, capacity, work=500)[0] == optimum, seed
+        assert tree_alone(jobs, capacity, 500, optimum)[0] == optimum, seed
         solution = solve(jobs, capacity)
         assert (solution.objective, solution.bound, solution.optimal) == (optimum, optimum, True)
 
@@ -79,6 +86,44 @@ def test_the_tree_matches_the_papers_search_on_many_more():
         jobs, capacity = awkward(seed, count=7 + seed % 3)
         optimum = solve(jobs, capacity, method="paper").objective
         assert tree_alone(jobs, capacity, work=10**6)[0] == optimum, seed
+        assert tree_alone(jobs, capacity, 10**6, optimum)[0] == optimum, seed
+
+
+def test_the_tree_matches_the_papers_search_where_families_share_batches():
+    for seed in range(120):
+        capacity = 2 + seed % 3
+        jobs = drawn(seed, families=2 + seed % 2, jobs_per_family=5 - seed % 2, capacity=capacity)
+        optimum = solve(jobs, capacity, method="paper").objective
+        assert tree_alone(jobs, capacity, 10**6, optimum)[0] == optimum, seed
+
+
+def test_the_memo_tells_sets_of_jobs_apart_when_their_keys_collide(monkeypatch):
+    cases = [awkward(seed, count=12) for seed in range(40)]
+    expected = [tree_alone(*case, work=10**7) for case in cases]
+    monkeypatch.setattr("kernels.tardiness.exact.tree._keys", lambda: np.arange(12) % 3 << 12)
+    assert [tree_alone(*case, work=10**7) for case in cases] == expected
+
+
+@pytest.mark.parametrize("memory_bytes", [1, 1_000, 4_000])
+def test_the_tree_is_exact_on_a_grid_of_few_cells(memory_bytes, monkeypatch):
+    monkeypatch.setattr(
+        "kernels.tardiness.exact.tree.new_relaxation",
+        lambda jobs, _: new_relaxation(jobs, memory_bytes),
+    )
+    for seed in range(1000, 1100):
+        jobs, capacity, optimum = solved(seed, count=1 + seed % 7)
+        assert tree_alone(jobs, capacity, 10**6, optimum)[0] == optimum, seed
+
+
+def test_a_tree_that_is_out_of_memory_has_proven_nothing():
+    jobs = drawn(2, families=3, jobs_per_family=8)
+    optimum = solve(jobs, 4).objective
+    best, packing = prepared(jobs, 4)
+    for memory_bytes in (1, 60_000, 80_000):
+        tree = Tree(packing.jobs, packing.packed(best.batches), memory_bytes)
+        while not (tree.full or tree.finished):
+            tree.advance(10**6, packing.cost_to_beat(best.cost))
+        assert packing.real_bound(tree.bound) < optimum and not tree.finished
 
 
 def test_the_tree_needs_no_local_search_and_pausing_it_changes_nothing():

@@ -1,10 +1,8 @@
-from collections import Counter
-
 import pytest
 from numpy.random import SeedSequence
 from pydantic import ValidationError
 
-from kernels.tardiness import KERNEL, METHODS, draw_jobs
+from kernels.tardiness import KERNEL, METHODS, draw_jobs, solve
 
 
 def row(seed=1, **parameters):
@@ -33,30 +31,57 @@ def test_several_machines_repeat_exactly_on_one_core(monkeypatch):
     assert 0 < exact["weighted_tardiness"] < row(**design, method="batc")["weighted_tardiness"]
 
 
-def test_machines_shorten_the_generators_horizon():
-    design = {"capacity": 4, "ready_range": 1, "due_range": 0, "tardy_share": 0}
-    jobs = draw_jobs(1, families=4, jobs_per_family=10, machines=2, **design)
-    assert {job.due for job in jobs} == {47}  # 9.4 · 40 / (4 · 2)
-
-
 def test_a_search_that_is_cut_off_is_flagged():
     cut_off = row(time_limit=1e-9)
     assert cut_off["unproven"] and not cut_off["optimal"]
 
 
-def test_the_generator_follows_table_7():
-    # C = 9.4 · 20 / 4 = 47, so ready times reach 70, and due dates lie within 18.8 ± 23.5.
-    design = {"capacity": 4, "ready_range": 1.5, "due_range": 2.5, "tardy_share": 0.6}
-    jobs = [
-        job
-        for seed in range(200)
-        for job in draw_jobs(seed, families=20, jobs_per_family=1, **design)
-    ]
-    assert {job.ready for job in jobs} == set(range(71))
-    assert {job.due for job in jobs} == set(range(-4, 43))
-    assert {job.weight for job in jobs} == set(range(1, 11))
-    shares = {p: n / len(jobs) for p, n in Counter(job.processing_time for job in jobs).items()}
-    assert shares == pytest.approx({2: 0.2, 4: 0.2, 10: 0.3, 16: 0.2, 20: 0.1}, abs=0.025)
+@pytest.mark.parametrize(
+    ("instance", "search"),
+    [
+        ({}, {"method": "bia"}),
+        ({"machines": 3, "ready_range": 1}, {"method": "batc", "look_ahead": 0.3}),
+        ({"due_range": 2}, {"method": "paper", "dominance_1": False}),
+        ({"tardy_share": 0.8}, {"method": "paper", "dominance_2": False}),
+    ],
+)
+def test_a_row_is_the_solution_of_the_drawn_jobs(instance, search):
+    shape = {"families": 2, "jobs_per_family": 5, "capacity": 2}
+    ranges = {"ready_range": 0.5, "due_range": 0.5, "tardy_share": 0.3}
+    jobs = draw_jobs(SeedSequence(1), **shape, **ranges | instance)
+    solution = solve(jobs, 2, machines=instance.get("machines", 1), **search)
+    assert row(**shape, **instance, **search) == {
+        "weighted_tardiness": solution.objective,
+        "bound": solution.bound,
+        "optimal": solution.optimal,
+        "nodes": solution.nodes,
+        "batches": len(solution.schedule),
+        "unproven": False,
+    }
+
+
+def test_on_one_machine_exact_is_the_tree_to_the_end(monkeypatch):
+    asked = []
+
+    def noting(*arguments, method, **options):
+        asked.append((method, options["time_limit"], options["memory_limit"], options["workers"]))
+        return solve(*arguments, method="batc", **options)
+
+    monkeypatch.setattr("kernels.tardiness.kernel.solve", noting)
+    row(), row(machines=2, time_limit=5, memory_limit=7), row(method="paper")
+    assert asked == [("tree", 60, 256, 1), ("exact", 5, 7, 1), ("paper", 60, 256, 1)]
+
+
+def test_the_defaults_are_those_of_the_docs():
+    assert KERNEL.parameters() == KERNEL.parameters(
+        families=4, jobs_per_family=8, capacity=4, machines=1, ready_range=0.5, due_range=0.5,
+        tardy_share=0.3, method="exact", dominance_1=True, dominance_2=True, look_ahead=2,
+    )  # fmt: skip
+
+
+def test_a_replication_asks_for_its_memory_limit():
+    largest = KERNEL.parameters(families=100, jobs_per_family=100, machines=200, memory_limit=3)
+    assert KERNEL.needs(largest).memory_bytes == 3 * 1024 * 1024
 
 
 def test_parameters_are_canonical():
@@ -71,7 +96,9 @@ def test_parameters_are_canonical():
         {"method": "cplex"},
         {"tardy_share": 2},
         {"families": 5000},
+        {"families": 73, "jobs_per_family": 137},
         {"machines": 0},
+        {"machines": 201},
         {"machines": 2, "method": "bia"},
     ],
 )

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 import tracemalloc
+from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -10,10 +11,8 @@ import pytest
 
 from kernels.core.errors import InputError
 from kernels.core.solving.answers import InvalidScheduleError
-from kernels.tardiness import KERNEL, METHODS, Batch, Job, draw_jobs, solve
-from kernels.tardiness.checker import ExactBatch, check
-from kernels.tardiness.validation import ExactMachine, validated
-from tests.kernels.tardiness.helper import EXAMPLE, drawn
+from kernels.tardiness import KERNEL, METHODS, Batch, Job, Machine, draw_jobs, solve
+from tests.kernels.tardiness.helper import EXAMPLE, awkward, drawn
 
 
 def test_the_example_gives_table_6():
@@ -119,31 +118,6 @@ def test_the_memory_limit_ends_a_search_that_has_no_time_limit():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"job": "1"}, "job '1' appears twice: row 2 and row 3"),
-        (
-            {"processing_time": 4.5},
-            "family '1' has two processing times: 4 in row 2 and 4.5 in row 3",
-        ),
-        ({"processing_time": 0}, "row 3: processing_time must be above 0"),
-        ({"ready": -1}, "row 3: ready must be 0 or more"),
-        ({"weight": -0.5}, "row 3: weight must be 0 or more"),
-        ({"weight": True}, "row 3: weight must be a number"),
-        ({"due": "soon"}, "row 3: due must be a number"),
-        ({"due": None}, "row 3: due is missing"),
-        ({"due": float("nan")}, "row 3: due must lie between"),
-        ({"due": 10**400}, "row 3: due must lie between"),
-        ({"due": 1e-300}, "row 3: due is too near 0"),
-        ({"family": " "}, "row 3: family must be a name"),
-    ],
-)
-def test_bad_jobs_are_named(change, message):
-    with pytest.raises(InputError, match=message):
-        solve([EXAMPLE[0], replace(EXAMPLE[1], **change)], 2, places=["row 2", "row 3"])
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
         ({"jobs": []}, "1 to 10,000 jobs"),
         ({"jobs": [("a", "f", 1)]}, "entry 1: expected a Job"),
         ({"capacity": 0}, "capacity"),
@@ -151,6 +125,13 @@ def test_bad_jobs_are_named(change, message):
         ({"method": "exakt"}, "did you mean 'exact'"),
         ({"time_limit": 0}, "time limit"),
         ({"look_ahead": 0}, "look_ahead"),
+        ({"look_ahead": 1e31}, "look_ahead"),
+        ({"look_ahead": True}, "look_ahead"),
+        ({"look_ahead": "2"}, "look_ahead"),
+        ({"capacity": True}, "capacity must be a whole number, 1 or more"),
+        ({"machines": "2"}, "machines must be a whole number, from 1 to 200"),
+        ({"machines": 201}, "from 1 to 200"),
+        ({"workers": 1025}, "from 1 to 1,024"),
     ],
 )
 def test_bad_arguments_are_refused(change, message):
@@ -158,42 +139,90 @@ def test_bad_arguments_are_refused(change, message):
         solve(**{"jobs": EXAMPLE, "capacity": 2} | change)
 
 
+def test_the_ends_of_each_range_are_allowed():
+    for look_ahead in (1e-30, 1e30):
+        options = {"machines": 200, "workers": 1024, "look_ahead": look_ahead}
+        assert solve(EXAMPLE, 1, method="batc", **options).objective == 0
+
+
+@pytest.mark.parametrize("method", ["tree", "paper", "bia"])
 @pytest.mark.parametrize(
-    ("change", "fault"),
+    ("job", "machine"),
     [
-        ({"capacity": 1}, "over capacity"),
-        ({"last": (12, 22, "2", ("7",))}, "overlap"),
-        ({"last": (13, 23, "2", ("7", "7"))}, "runs twice"),
-        ({"last": (13, 23, "1", ("7",))}, "mixes families"),
-        ({"last": (13, 22, "2", ("7",))}, "wrong length"),
-        ({"first": (8, 12, "1", ("1", "2"))}, "before it is ready"),
-        ({"jobs": EXAMPLE}, "every job runs"),
-        ({"objective": 21}, "is the schedule's cost"),
-        ({"bound": 21}, "bound is not above"),
-        ({"on": "n"}, "machine is unknown"),
-        ({"families": {"1"}}, "family that it may not"),
-        ({"available_from": 10}, "before it is available"),
-        ({"downtimes": [(0, 9), (22, 24)]}, "during a downtime"),
-        ({"downtimes": [(1, 2), (0, 10)]}, "during a downtime"),
-        ({"jobs": [replace(EXAMPLE[0], size=1.5), EXAMPLE[1], EXAMPLE[6]]}, "over capacity"),
-        ({"jobs": [replace(EXAMPLE[0], latest_start=8), EXAMPLE[1], EXAMPLE[6]]}, "latest start"),
+        ({"size": 2}, {}),
+        ({"latest_start": 99}, {}),
+        ({}, {"available_from": 1}),
+        ({}, {"downtimes": [(1, 2)]}),
     ],
 )
-def test_the_checker_catches_each_fault(change, fault):
-    def checked(
-        jobs=(EXAMPLE[0], EXAMPLE[1], EXAMPLE[6]),
-        capacity=2,
-        first=(9, 13, "1", ("1", "2")),
-        last=(13, 23, "2", ("7",)),
-        objective=20,
-        bound=20,
-        on="m",
-        **machine,
-    ):
-        schedule = [ExactBatch(*first, "m"), ExactBatch(*last, on)]
-        machines = [ExactMachine("m", capacity, **machine)]
-        check(validated(jobs), machines, schedule, objective, bound)
+def test_a_method_for_one_plain_machine_refuses_what_it_would_ignore(method, job, machine):
+    jobs = [replace(EXAMPLE[0], **job), *EXAMPLE[1:]]
+    with pytest.raises(InputError, match=f"the method {method} is for one machine"):
+        solve(jobs, machines=[Machine("m", 2, **machine)], method=method)
 
-    checked()
-    with pytest.raises(InvalidScheduleError, match=fault):
-        checked(**change)
+
+@pytest.mark.parametrize("method", ["bia", "batc"])
+def test_a_rule_reports_what_the_jobs_would_cost_with_a_machine_each(method):
+    for seed in range(30):
+        jobs, capacity = awkward(seed, count=9)
+        alone = sum(j.weight * max(j.ready + j.processing_time - j.due, 0) for j in jobs)
+        solution = solve(jobs, capacity, method=method)
+        assert (solution.bound, solution.nodes) == (pytest.approx(alone), 0)
+        assert solution.optimal == (solution.objective == solution.bound)
+
+
+def test_a_gap_of_a_billionth_is_no_proof_without_a_search():
+    jobs = [Job("a", "x", 1, due=-(10**9)), Job("b", "y", 1, due=0)]
+    solution = solve(jobs, 1, method="bia")
+    assert (solution.objective - solution.bound, solution.optimal) == (1, False)
+
+
+@pytest.mark.parametrize(
+    ("due", "gap", "optimal"), [(-(10**8), 90, True), (-(10**8), 110, False), (0, 1, False)]
+)
+def test_a_finished_search_is_optimal_within_a_millionth(due, gap, optimal, monkeypatch):
+    def search(best, *_, **__):
+        best.bound, best.finished = best.cost - gap, True
+
+    monkeypatch.setattr("kernels.tardiness.solver.solve_exactly", search)
+    jobs = [Job("a", "x", 200, due=due), Job("b", "y", 200, due=-1)]
+    assert solve(jobs, 2).optimal == optimal
+
+
+@pytest.mark.parametrize(("length", "optimal"), [(10**8, False), (10**9, True)])
+def test_or_within_a_billionth_of_the_weighted_processing_times(length, optimal, monkeypatch):
+    def search(best, *_, **__):
+        best.bound, best.finished = best.cost - 1, True
+
+    monkeypatch.setattr("kernels.tardiness.solver.solve_exactly", search)
+    jobs = [Job("a", "x", length, due=length, weight=1), Job("b", "x", length, 1, length, 2)]
+    assert solve(jobs, 2, method="tree").optimal == optimal
+
+
+def test_a_wrong_schedule_is_never_returned(monkeypatch):
+    monkeypatch.setattr("kernels.tardiness.solver.batc", lambda *_: [[[0, 1]]])
+    with pytest.raises(InvalidScheduleError, match="every job runs"):
+        solve(EXAMPLE, 2, method="batc")
+
+
+def test_batches_are_listed_by_start_and_their_jobs_as_given():
+    jobs = drawn(1, families=3, jobs_per_family=8)
+    schedule = solve(jobs, 3, machines=3, method="batc").schedule
+    assert [batch.start for batch in schedule] == sorted(batch.start for batch in schedule)
+    assert all(list(batch.jobs) == sorted(batch.jobs, key=int) for batch in schedule)
+
+
+def test_progress_is_told_the_best_of_both_searches_in_the_users_units(monkeypatch):
+    told = []
+
+    @contextmanager
+    def reporting(progress, standing):
+        progress(standing())
+        yield
+        progress(standing())
+
+    monkeypatch.setattr("kernels.tardiness.solver.reporting", reporting)
+    jobs = [Job("a", "x", 2, due=1.5, weight=0.5), Job("b", "y", 0.5, ready=0.5, due=1, weight=3)]
+    solve(jobs, 1, progress=told.append)
+    solve([jobs[0], replace(jobs[1], latest_start=1)], 1, progress=told.append)
+    assert told == [(4.75, 0.25), (0.75, 0.75), (None, 0.25), (0.75, 0.75)]

@@ -66,6 +66,33 @@ def naive_best(jobs, machines):
     return Best(area, area.completed([[] for _ in machines]))
 
 
+def first_start(machine, ready, length):
+    ready = max(ready, machine.available_from)
+    return min(
+        time
+        for time in (ready, *(up for _, up in machine.downtimes if up > ready))
+        if all(time + length <= down or up <= time for down, up in machine.downtimes)
+    )
+
+
+def random_plan(jobs, machines, seed):
+    """Any plan that fits the machines. It may break hard limits."""
+    draw, plan = random.Random(seed), [[] for _ in machines]
+    for number in sorted(range(len(jobs)), key=lambda n: jobs[n].ready + draw.uniform(0, 8)):
+        job = jobs[number]
+        at = draw.choice([at for at, machine in enumerate(machines) if holds(machine, [job])])
+        last = [jobs[other] for batch in plan[at][-1:] for other in batch]
+        if not last or last[0].family != job.family or not holds(machines[at], [*last, job]):
+            plan[at].append([])
+        plan[at][-1].append(number)
+    return plan
+
+
+def holds(machine, batch):
+    allowed = machine.families is None or batch[0].family in machine.families
+    return allowed and sum(job.size for job in batch) <= machine.capacity
+
+
 def brute_force(jobs, machines):
     """The least cost over every split among the machines and every sequence of batches."""
 
@@ -77,15 +104,9 @@ def brute_force(jobs, machines):
             family, length = members[0].family, members[0].processing_time
             if any(job.family != family for job in members):
                 continue
-            allowed = machine.families is None or family in machine.families
-            if not allowed or sum(job.size for job in members) > machine.capacity:
+            if not holds(machine, members):
                 continue
-            ready = max(free_at, machine.available_from, *(job.ready for job in members))
-            start = min(
-                time
-                for time in (ready, *(up for _, up in machine.downtimes if up > ready))
-                if all(time + length <= down or up <= time for down, up in machine.downtimes)
-            )
+            start = first_start(machine, max(free_at, *(job.ready for job in members)), length)
             if all(job.latest_start is None or start <= job.latest_start for job in members):
                 cost = sum(job.weight * max(start + length - job.due, 0) for job in members)
                 rest = tuple(job for job in left if job not in batch)

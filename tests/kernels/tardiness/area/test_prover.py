@@ -8,15 +8,18 @@ import pytest
 from kernels.core.solving import Budget
 from kernels.tardiness.area.floats import Floats
 from kernels.tardiness.area.grid import Grid
-from kernels.tardiness.area.prover import Prover
+from kernels.tardiness.area.mip import Model
+from kernels.tardiness.area.problem import Best
+from kernels.tardiness.area.prover import Prover, refutes
 from kernels.tardiness.area.relaxation import Relaxation
+from kernels.tardiness.area.small import solve_small
 from tests.kernels.tardiness.area.helper import naive_best, solved_area
 
 pytestmark = pytest.mark.xdist_group("area")
 
 
-def poor_starts(seeds=60):
-    for seed in range(seeds):
+def poor_starts(*seeds):
+    for seed in range(*seeds or [60]):
         jobs, machines, optimum = solved_area(seed, None)
         best = naive_best(jobs, machines)
         if not best.overdue and not best.settled:
@@ -69,3 +72,72 @@ def test_far_times_do_not_lift_the_bound():
         prover.raise_prices(10**8)
         prover.branch(10**10)
         assert best.bound <= optimum * best.area.cost_scale < math.inf
+
+
+def priced(best, cost_to_beat, work, memory_bytes=10**8):
+    area = best.area
+    horizon = min(area.ready) + 60 * area.time_scale
+    relaxation = Relaxation(Grid(area, Floats(area), horizon, memory_bytes))
+    relaxation.advance(cost_to_beat, work)
+    return relaxation
+
+
+def test_the_mip_keeps_the_columns_of_a_plan_that_only_just_beats_the_cost():
+    for best, optimum in poor_starts(10, 60):
+        to_beat = int(optimum) + best.area.cost_step
+        model = Model(priced(best, to_beat, work=10**7), to_beat, most_seats=10**6)
+        assert model.solve(best, Budget(None), nodes=10**6, share=1)
+        assert best.bound == best.cost == optimum
+
+
+def test_a_mip_that_is_stopped_at_once_proves_nothing():
+    stopped = 0
+    for best, optimum in poor_starts(20):
+        model = Model(priced(best, best.cost, work=0), best.cost, most_seats=10**6)
+        stopped += not model.solve(best, Budget(1e-9), nodes=1, share=1)
+        assert best.bound <= optimum
+        assert best.cost == optimum or not best.settled
+    assert stopped > 5
+
+
+def test_a_mip_with_no_better_plan_proves_the_cost_and_no_more():
+    for best, optimum in poor_starts(20):
+        solve_small(best, Budget(None))
+        best = Best(best.area, best.plan)
+        if not best.settled:
+            model = Model(priced(best, best.cost, work=10**4), best.cost, most_seats=10**6)
+            assert model.solve(best, Budget(None), nodes=10**6, share=1)
+            assert (best.bound, best.cost, best.finished) == (optimum, optimum, True)
+
+
+@pytest.mark.parametrize("memory_bytes", [3_000, 10**8])
+def test_no_plan_costs_less_than_the_bound_and_the_regret_of_any_of_its_batches(memory_bytes):
+    for best, _ in poor_starts():
+        area, relaxation = best.area, priced(best, best.cost, 10**6, memory_bytes)
+        grid, regrets = relaxation.grid, relaxation.regrets()
+        solve_small(best, Budget(None))
+        assert regrets.min() > -1e-9
+        for machine, batch, start, _ in area.timed(best.plan):
+            [lane] = [at for at, lane in enumerate(grid.lanes) if machine in lane]
+            cell = grid.cells.times.searchsorted(start / grid.floats.time_unit, "right") - 1
+            regret = regrets[lane, area.family[batch[0]], cell]
+            if grid.cells.is_open[lane, area.family[batch[0]], cell]:
+                assert relaxation.value + regret <= best.cost / grid.floats.cost_unit + 1e-9
+
+
+@pytest.mark.parametrize("memory_limit", [0.004, 100])
+def test_limits_are_refuted_only_if_no_plan_keeps_them(memory_limit, monkeypatch):
+    monkeypatch.setattr("kernels.tardiness.area.prover.SMALL", 0)
+    verdicts = set()
+    areas = [solved_area(seed, ("latest_start", "size", "families"), 2) for seed in range(30)]
+    for jobs, machines, optimum in areas + [solved_area(seed, None) for seed in range(60)]:
+        area = naive_best(jobs, machines).area
+        if area.latest:
+            alone = area.limits_of(area.latest)
+            part = Best(alone, alone.completed([[] for _ in machines]))
+            if part.overdue and not part.clash:
+                verdicts.add(
+                    (refutes(part, Budget(None, memory_limit), 10**8), optimum == math.inf)
+                )
+    assert (True, False) not in verdicts and (False, False) in verdicts
+    assert memory_limit < 1 or verdicts == {(True, True), (False, False)}

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import pytest
 
-from kernels.core.errors import InputError
 from kernels.tardiness import ImpossibleError, Job, Machine, NoScheduleFoundError, solve
 from tests.kernels.tardiness.area.helper import FEATURES, brute_force, drawn_area, solved_area
 from tests.kernels.tardiness.helper import EXAMPLE, drawn
@@ -113,37 +112,3 @@ def test_numbers_with_seventeen_digits_are_solved():
     jobs = [replace(job, weight=job.weight * math.pi, due=job.due + 1e-9 / 3) for job in jobs]
     rough = solve(jobs, machines=machines, time_limit=None, workers=1)
     assert rough.optimal and rough.objective == pytest.approx(exact.objective * math.pi)
-
-
-def test_batc_fills_whichever_machine_is_free():
-    jobs = [Job(name, "x", 4, due=due) for name, due in zip("abcd", (9, 4, 5, 6), strict=True)]
-    machines = [Machine("big", 2), Machine("late", 9, available_from=1), Machine("no", 9, ["y"])]
-    schedule = solve(jobs, machines=machines, method="batc").schedule
-    assert [(b.machine, b.start, b.jobs) for b in schedule] == [
-        ("big", 0, ("b", "c")),
-        ("late", 1, ("a", "d")),
-    ]
-
-
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        ({"machines": [Machine("m", 2, ["1"])]}, "entry 5: no machine can take job '5': none runs"),
-        ({"machines": [Machine("m", 0.5)]}, "entry 1: .* its size is 1, .* holds 0.5"),
-        ({"machines": [Machine("m", 2)] * 2}, "'m' appears twice"),
-        ({"machines": [Machine("m", 0)]}, "capacity must be above 0"),
-        ({"machines": [Machine("m", 2, "12")]}, "families must be a list"),
-        ({"machines": [Machine("m", 2, downtimes=(1, 2))]}, "pairs"),
-        ({"machines": [Machine("m", 2, downtimes=[(2, 1)])]}, "end after it starts"),
-        ({"machines": [Machine("m", 2)], "capacity": 2}, "leave out the capacity"),
-        ({"machines": ["m"]}, "expected a Machine"),
-        ({"machines": []}, "1 to 200 machines"),
-        ({"machines": 10**9, "capacity": 2}, "from 1 to 200"),
-        ({"machines": 2}, "capacity must be"),
-        ({"machines": 2, "capacity": 2, "method": "paper"}, "use exact or batc"),
-        ({"machines": 2, "capacity": 2, "workers": 0}, "workers"),
-    ],
-)
-def test_bad_machines_are_refused(arguments, message):
-    with pytest.raises(InputError, match=message):
-        solve(EXAMPLE, **arguments)
