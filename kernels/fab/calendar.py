@@ -4,10 +4,14 @@ A bucket holds the events of one tick, and of the same tick in later turns of th
 so short that most buckets are empty, and a bit for each lets the search skip 64 at once.
 """
 
-from numba.cpython.unsafe.numbers import trailing_zeros
+import numpy as np
+from numba.cpython.unsafe import numbers
 
 from kernels.core.compiling.jit import inlined
+from kernels.fab import uncompiled
 from kernels.fab.records import NONE, Record
+
+trailing_zeros = uncompiled.trailing_zeros if uncompiled.NUMBA_IS_OFF else numbers.trailing_zeros
 
 
 @inlined
@@ -23,7 +27,7 @@ def schedule(fab: Record, event: int, time: float) -> None:
     fab.events[event].time, fab.events[event].next = time, after
     if before == NONE:
         fab.buckets[bucket] = event
-        fab.occupied[bucket >> 6] |= 1 << (bucket & 63)
+        fab.occupied[bucket >> 6] |= np.int64(1) << (bucket & 63)
     else:
         fab.events[before].next = event
 
@@ -50,7 +54,7 @@ def next_event(fab: Record) -> int:
         time, after = fab.events[event].time, fab.events[event].next
         if time * fab.ticks_a_minute < tick + 1 and time <= fab.until:
             fab.buckets[bucket] = after
-            fab.occupied[bucket >> 6] ^= int(after == NONE) << (bucket & 63)
+            fab.occupied[bucket >> 6] ^= np.int64(after == NONE) << (bucket & 63)
             fab.tick, fab.now = tick, time
             return event
         tick += 1

@@ -20,6 +20,7 @@ from kernels.fab.processing import service_time
 from kernels.fab.records import NONE, Records
 from kernels.fab.system import Floats
 from kernels.fab.tools import setup_time
+from kernels.fab.uncompiled import NUMBA_IS_OFF
 from kernels.furnace import WAIT, View
 from kernels.furnace.limits import hold_back, release
 
@@ -33,7 +34,7 @@ def answer(state: Records, address: int, memory: Floats, views: Any, tables: Any
     """As `advance`. It also returns with a question that a rule has answered illegally."""
     fab = state[0]
     while True:
-        outcome = _call(address, state)
+        outcome = advance(state) if NUMBA_IS_OFF else _call(address, state)
         group = fab.groups[fab.tools[deciding_tool(fab)].group]
         if SCORES and outcome == NEEDS_SCORES:
             lot = group.queue.first
@@ -100,7 +101,8 @@ def accept_family(state: Records, view: View, decision: int) -> bool:
 
 def address_of_advance(state: Records) -> int:
     """Compiles the event loop, or loads it."""
-
+    if NUMBA_IS_OFF:
+        return 0
     signature = (typeof(state),)
     loop: Any = advance
     loop.compile(signature)
