@@ -1,8 +1,10 @@
 """Tiny fabs, written as files, and what happens in them in minutes."""
 
+import warnings
 from datetime import datetime, timedelta
 from pathlib import Path
 
+import numpy as np
 from numpy.random import SeedSequence
 
 from kernels.fab import FabParameters, simulate, trace
@@ -12,6 +14,9 @@ _UNITS = {
     **{"PartInterval": "PartIntUnits", "BatchInterval": "BatchIntUnits", "CQT": "CQTUNITS"},
     **{"REPEAT": "RUNITS", "DTIME": "DUNITS", "MTTF": "MTTFUNITS", "MTTR": "MTTRUNITS"},
 }
+
+#: One rule of a user's for all tests, so that numba fails to compile it only once in a process.
+_SPY = f"import sys\n\ndef spy(view):\n    return sys.modules[{__name__!r}].Fab.answer(view)\n"
 
 
 def tool(name, count=1, **more):
@@ -88,12 +93,29 @@ class Fab:
     def results(self, seed=1, **parameters):
         return simulate(self.point(**parameters), SeedSequence(seed))
 
-    def events(self, kind, seed=1, **parameters):
-        events = trace(self.point(**parameters), SeedSequence(seed))
-        return [event for event in events if event.kind == kind]
+    def trace(self, seed=1, **parameters):
+        return trace(self.point(**parameters), SeedSequence(seed))
+
+    def events(self, kind, **parameters):
+        return [event for event in self.trace(**parameters) if event.kind == kind]
 
     def times(self, kind, **parameters):
         return [minute(event) for event in self.events(kind, **parameters)]
+
+    def views(self, role, rule=lambda view: None, **parameters):
+        """What `rule` sees at each call, as the rule of `dispatch` or of `batching`."""
+        seen = []
+
+        def answer(view):
+            seen.append(view._make(np.asarray(field).tolist() for field in view))
+            return rule(view)
+
+        Fab.answer = answer
+        Path("spy.py").write_text(_SPY)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "spy.py:spy runs as Python")
+            self.results(**{role: "spy.py:spy"}, **parameters)
+        return seen
 
     def ends(self, **parameters):
         """When the lot of each order leaves."""

@@ -1,5 +1,7 @@
 """Each feature on a tiny fab, with times worked out by hand."""
 
+from itertools import pairwise
+
 import pytest
 
 from tests.kernels.fab.helper import (
@@ -262,3 +264,83 @@ def test_a_queue_time_limit_runs_from_a_steps_end_to_a_later_ones_start():
     assert results["queue_time_violations"] == 4 / 8
     assert results["queue_time_violations_by_group"] == [None, None, 4 / 8]
     assert results["queue_time_violations_by_lot_type"] == [3 / 6, 1 / 2]
+
+
+def test_a_limit_that_a_lot_leaves_open_does_not_pass_to_a_later_lot():
+    route = [step("A", 1, STEP_CQT=3, CQT=5, StepPercent=50), step("A", 1)]
+    fab = Fab([tool("A")], [*route, step("A", 1, StepPercent=50)], [lot("x", **every(20))])
+    assert fab.results()["queue_time_violations"] == 0
+
+
+def test_an_initial_lots_broken_limit_counts_for_its_group_but_for_no_lot_type():
+    route = [step("A", 1, STEP_CQT=3, CQT=5), step("A", 6), step("A", 1)]
+    routes = {"a": route, "b": [step("A", 1)]}
+    results = Fab([tool("A")], routes, [lot("x", 0, "b")], WIP=[lot("old", 9, CURSTEP=1)]).results()
+    assert results["queue_time_violations"] == results["queue_time_violations_by_group"][0] == 1
+    assert results["queue_time_violations_by_lot_type"] == [None]
+
+
+def test_a_new_lot_may_skip_its_first_steps_but_an_initial_lot_performs_its_own():
+    route = [step("A", 10, StepPercent=0), step("A", 1), step("A", 100, StepPercent=0)]
+    routes = {"a": route, "b": [step("A", 1000)]}  # no lot runs on into the next route
+    fab = Fab([tool("A", 2)], routes, [lot("x")], WIP=[lot("old", CURSTEP=1)])
+    assert fab.ends() == {"x": 1, "old": 11}
+
+
+def test_initial_lots_have_priorities_due_dates_and_wafers():
+    initial = [lot("late", due=90), lot("soon", due=50, PIECES=2), lot("hot", PRIOR=1, PIECES=4)]
+    route = [step("A", 1, PTPER="per_piece")]
+    fab = Fab([tool("A")], route, [lot("x", due=70)], WIP=[row | {"CURSTEP": 1} for row in initial])
+    assert fab.ends(dispatch="EDD") == {"hot": 4, "soon": 6, "x": 7, "late": 8}
+
+
+def test_a_new_lot_is_not_bound_to_the_tool_of_a_lot_that_has_left():
+    route = [step("A", 1, SVESTN="yes", FORSTEP=2, StepPercent=50), step("A", 1)]
+    starts = Fab([tool("A", 2)], route, [lot("x", **every(5))]).events("start")
+    bound = {event.lot: event.tool for event in starts if event.step == 1}
+    assert all(bound.get(event.lot, event.tool) == event.tool for event in starts)
+    changes = [b.tool != a.tool for a, b in pairwise(starts) if b.lot not in bound]
+    assert sum(changes) / len(changes) == pytest.approx(0.5, abs=0.15)
+
+
+def test_each_dedication_of_a_route_binds_its_own_step():
+    route = [step("A", 1, SVESTN="yes", FORSTEP=later) for later in (4, 3)] + [step("A", 1)] * 2
+    starts = Fab([tool("A", 3)], route, [lot("x", **every(5, count=30))]).events("start")
+    tools = [[event.tool for event in starts if event.step == number] for number in (1, 2, 3, 4)]
+    assert tools[0] == tools[3] != tools[1] == tools[2]
+
+
+def test_a_smaller_lot_fills_the_room_that_a_larger_one_cannot():
+    orders = [lot(name, PIECES=wafers) for name, wafers in {"p": 6, "q": 5, "r": 4, "s": 1}.items()]
+    fab = Fab([furnace("F")], [step("F", 10, BATCHMX=10)], orders)
+    assert fab.ends() == {"p": 10, "r": 10, "q": 20, "s": 20}
+
+
+def test_a_lot_with_no_work_left_has_a_critical_ratio_too():
+    routes = {"a": [step("A", 10)], "b": [step("A", 0)]}
+    orders = [lot("busy"), lot("early", 1, "b"), lot("plain", 2), lot("late", 3, "b", due=5)]
+    ends = Fab([tool("A")], routes, orders).ends(dispatch="CR")
+    assert ends == {"busy": 10, "late": 10, "plain": 20, "early": 20}
+
+
+def test_the_first_breakdown_is_not_staggered_and_a_random_first_maintenance_is():
+    table, calendar, attached = maintenance("B", 400, 5000, 1)
+    outages = [(table, calendar, attached | {"FOADIST": "uniform", "FOA2": 40})]
+    outages += [breakdown("A", 30, 5000, 1)]
+    fab = Fab([tool("A", 2), tool("B", 20)], [step("A", 1)], [lot("x")], outages)
+    assert fab.times("break down") == [30, 30]
+    shares = [minute(event) / (20 * event.tool) for event in fab.events("maintain")]
+    assert len(shares) == 20 and 0.9 < min(shares) < 0.97 and 1.03 < max(shares) < 1.1
+
+
+def test_maintenance_by_wafers_that_is_due_from_the_start_waits_for_the_first_wafer():
+    outages = [maintenance("A", 0, 99, 20, "pieces")]
+    fab = Fab([tool("A")], [step("A", 10)], [lot("x", LOTSPERRPT=2)], outages)
+    assert fab.times("start") == [0, 30]
+
+
+def test_a_group_that_is_never_up_has_no_utilisation():
+    fab = Fab([tool("A", 3)], [step("A", 1)], [lot("x")], [breakdown("A", 0.1, 1, 9999)])
+    results = fab.results(warmup_days=0.37)
+    assert results["utilisation_by_group"] == [None]
+    assert results["availability_by_group"] == pytest.approx([0])

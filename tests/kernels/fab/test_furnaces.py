@@ -1,6 +1,5 @@
-"""One batch group against the `furnace` kernel, and the forecasts that its rules get."""
+"""One batch group against the `furnace` kernel, and how it is described to that kernel's rules."""
 
-import json
 from pathlib import Path
 
 import pytest
@@ -9,8 +8,7 @@ from numpy.random import SeedSequence
 from kernels.furnace import FurnaceParameters
 from kernels.furnace.compiled_rule import built_in
 from kernels.furnace.replication import Replication
-from tests.kernels.fab.helper import Fab, breakdown, every, furnace, lot, step, tool
-from tests.support import write
+from tests.kernels.fab.helper import Fab, every, furnace, lot, step, tool
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.xdist_group("fab")]
 
@@ -68,39 +66,60 @@ def test_a_batch_group_alone_waits_exactly_as_a_furnace_does(
     assert ours == pytest.approx([start for start, _ in theirs[:compared]], abs=1e-6)
 
 
-def test_a_rule_is_told_of_the_group_and_of_the_lots_upstream():
-    write(
-        "spy.py",
-        """
-        import json
+def test_a_rule_is_told_of_each_step_of_its_group_as_a_family():
+    routes = {
+        "a": [
+            step("F", 100, BATCHMX=110, SETUP="s", STIME=7),
+            step("G", 1, BATCHMX=50),
+            step("F", 60, BATCHMX=50, StepPercent=50),
+        ],
+        "b": [step("F", 30, BATCHMX=9, PDIST="exponential")],
+    }
+    orders = [lot("a", PIECES=25, LOTSPERRPT=2, **every(500)), lot("b", 0, "b", **every(40))]
+    fab = Fab([furnace("G"), furnace("F", 3, LTIME=2)], routes, orders)
+    view = fab.views("batching", minutes=1, release_scale=2)[0]
+    assert (view.machines, view.capacity, view.processing_time) == (3, [4, 2, 9], [102, 62, 32])
+    assert view.arrival_rate == pytest.approx([4 / 500, 2 / 500, 2 / 40])
+    assert (view.setup_time, view.min_batch, view.holding_cost) == ([7, 0, 0], [1] * 3, [1] * 3)
 
-        def spy(view):
-            with open("seen.json", "w") as file:
-                json.dump(view._asdict(), file, default=lambda array: array.tolist())
-        """,
-    )
-    batch = step("F", 100, BATCHMX=100)
-    routes = {"a": [step("A", 30), step("B", 20), batch], "b": [batch]}
-    orders = [lot("a", PIECES=25, **every(500)), lot("behind", 1, PIECES=25), lot("b", 10, "b")]
-    fab = Fab(
-        [row | {"STNFAMLOC": "Fab"} for row in (tool("A"), tool("B"), furnace("F", 2, LTIME=2))],
-        routes,
-        orders,
-        [breakdown("A", 8, 999, 40)],
-        fromto=[{"FROMLOC": "Fab", "TOLOC": "Fab", "DTIME": 5}],
-    )
-    with pytest.warns(UserWarning, match="runs as Python"):
-        fab.results(minutes=11, batching="spy.py:spy", look_ahead=3)
-    seen = json.loads(Path("seen.json").read_text())
-    assert (seen["now"], seen["arrived"], seen["idle_machines"], seen["queue"]) == (
-        10,
-        1,
-        2,
-        [0, 1],
-    )
-    assert (seen["capacity"], seen["processing_time"]) == ([4, 100], [102, 102])
-    assert seen["arrival_rate"][0] == pytest.approx(1 / 500)
-    # After A there are 5 + 20 + 5 minutes. The lot aboard has 22 left, and a mean repair of 40.
-    # The one behind it is expected to start at once, since no lot has waited there yet.
-    assert seen["next_arrival"] == [[30 + 30, 22 + 40 + 30, 490 + 60], [float("inf")] * 3]
-    assert (seen["coming_time"], seen["coming_family"]) == ([60, 92, 550], [0, 0, 0])
+
+@pytest.mark.parametrize(
+    ("least", "keep_minimum", "lots"),
+    [(0, True, 1), (50, True, 2), (51, True, 3), (74, True, 3), (74, False, 1)],
+)
+def test_keep_minimum_waits_for_enough_whole_lots(least, keep_minimum, lots):
+    route = [step("F", 500, BATCHMN=least, BATCHMX=100)]
+    fab = Fab([furnace("F")], route, [lot("x", PIECES=25, **every(10))])
+    first = fab.views("batching", lambda view: 0, minutes=50, keep_minimum=keep_minimum)[0]
+    assert (first.min_batch, first.queue, first.now) == ([lots], [lots], 10 * (lots - 1))
+
+
+def test_a_family_below_its_minimum_is_hidden_and_to_choose_it_is_to_wait():
+    routes = {"a": [step("F", 5, BATCHMN=3, BATCHMX=4)], "b": [step("F", 5, BATCHMX=4)]}
+    fab = Fab([furnace("F")], routes, [lot("b", 0, "b"), lot("a", 1, **every(10, count=3))])
+    views = fab.views("batching", lambda view: 0 if view.now < 22 else 1, keep_minimum=True)
+    assert [(view.now, view.queue[0], view.held[0]) for view in views] == [
+        *((0, 0, 0), (1, 0, 1), (11, 0, 2)),
+        *((21, 3, 0), (26, 0, 0)),
+    ]
+
+
+def test_service_is_exponential_only_if_every_step_of_the_group_is():
+    random = {"BATCHMX": 2, "PDIST": "exponential"}
+    route = [step("F", 1, **random), step("G", 1, **random), step("G", 0, BATCHMX=2)]
+    point = Fab([furnace("F"), furnace("G")], route, [lot("x")]).point(batching="HA")
+    assert [each.service for each in point.furnaces(point.system)] == [
+        "exponential",
+        "deterministic",
+    ]
+
+
+def test_a_furnaces_rule_does_nothing_in_a_fab_without_batches():
+    fab = Fab([tool("A")], [step("A", 10)], [lot("x", LOTSPERRPT=2)])
+    assert fab.times("leave", batching="HA") == [10, 20]
+
+
+def test_a_furnaces_rule_decides_for_each_batch_group_by_its_own_numbers():
+    route = [step("F", 10, BATCHMX=2), step("A", 1), step("G", 20, BATCHMN=4, BATCHMX=4)]
+    fab = Fab([furnace("G"), tool("A", 2), furnace("F")], route, [lot("x", LOTSPERRPT=4)])
+    assert fab.times("leave", batching="HA", keep_minimum=True) == [41] * 4

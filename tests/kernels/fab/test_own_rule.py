@@ -1,27 +1,25 @@
+import numpy as np
 import pytest
+from numpy.random import SeedSequence
 
 from kernels.core.errors import InputError
+from kernels.fab import trace
 from tests.kernels.fab.helper import Fab, every, furnace, lot, step, tool
 from tests.support import write
 
 pytestmark = pytest.mark.xdist_group("fab")
 
+# Each rule that compiles takes seconds, so `critical_ratio` serves several tests.
 RULES = """
 from fractions import Fraction
 
 def critical_ratio(lot):
+    if lot.wafers == 3 or -lot.group > 0:  # the second holds only if the group is unsigned
+        return float("nan")
     return (lot.due - lot.now) / lot.remaining_time
-
-def signed(lot):
-    return critical_ratio(lot) if -lot.group <= 0 else 0.0
 
 def in_python(lot):
     return Fraction(critical_ratio(lot))
-
-def by_wafers(lot):
-    if lot.wafers == 3:
-        return float("nan")
-    return 1 / (lot.wafers - 4)
 
 def second_family(view):
     return 1
@@ -47,7 +45,6 @@ def test_an_own_critical_ratio_equals_the_built_in_one_compiled_or_not(recwarn):
     expected = fab.results(dispatch="CR")
     assert fab.results(dispatch="rules.py:critical_ratio") == expected != fab.results()
     assert fab.ends(dispatch="rules.py:critical_ratio") == fab.ends(dispatch="CR")
-    assert fab.results(dispatch="rules.py:signed") == expected
     assert not recwarn
     with pytest.warns(UserWarning, match="rules.py:in_python runs as Python"):
         assert fab.results(dispatch="rules.py:in_python") == expected
@@ -57,20 +54,89 @@ def test_a_dispatch_rule_sees_the_lot():
     route = [step("B", 5), step("A", 2, PTPER="per_piece", SETUP="s", STIME=3), step("B", 8)]
     orders = [lot("early", 0, "b"), lot("x", 1, due=99, PRIOR=7, PIECES=4, LOTSPERRPT=2)]
     fab = Fab([tool("B", 3), tool("A", LTIME=1)], {"a": route, "b": [step("B", 1)]}, orders)
-    write("spy.py", "def spy(lot):\n    assert lot.group == 0, tuple(lot[:-1])\n    return [0][0]")
-    seen = (6.0, 7, 4, 1, 1.0, 6.0, 99.0, 1, 1, 1, 3.0, 9.0, 16.0, 0)
-    with pytest.raises(InputError) as caught:
-        fab.results(dispatch="spy.py:spy")
-    assert str(seen) in str(caught.value)
+    views = [view[:-1] for view in fab.views("dispatch", lambda lot: 0) if view.group == 1]
+    assert views == [(6, 7, 4, 1, 1, 6, 99, 1, 1, 1, 3, 9, 16, 0)] * 2
+
+
+def test_a_dispatch_rule_sees_the_next_queue_initial_lots_and_the_choosing_tools_set_up():
+    routes = {
+        "a": [step("A", 10, SETUP="a", STIME=2), step("B", 7), step("A", 4)],
+        "b": [step("A", 10, SETUP="b", STIME=3)],
+        "c": [step("B", 100)],
+    }
+    orders = [lot("c", 0, "c", LOTSPERRPT=3), lot("first"), lot("a", 1), lot("b", 2, "b")]
+    initial = [lot("old", 3, due=50, CURSTEP=3)]
+    fab = Fab([tool("A"), tool("B")], routes, orders, WIP=initial)
+    views = fab.views("dispatch", lambda lot: 0, minutes=13)
+    assert [
+        (v.lot_type, v.arrived, v.step, v.steps_left, v.setup_time, v.remaining_time, v.next_queue)
+        for v in views
+        if v.group == 0
+    ] == [
+        (2, 1, 0, 2, 0, 21, 3),
+        (3, 2, 0, 0, 3, 10, 0),
+        (-1, 3, 2, 0, 0, 4, 0),
+    ]
+
+
+def test_a_score_replaces_priority_and_set_ups_and_the_longest_wait_breaks_ties():
+    routes = {part: [step("A", 10, SETUP=part, STIME=1)] for part in "ab"}
+    orders = [lot("busy"), lot("hot", 1, PRIOR=9), lot("older", 2, "b"), lot("newer", 3, "b")]
+    fab = Fab([tool("A", RULE="rule_LSSU")], routes, orders)
+    views = fab.views("dispatch", lambda lot: np.bool_(lot.priority > 0))
+    assert [(view.now, view.arrived) for view in views] == [
+        *((11, 1), (11, 2), (11, 3)),
+        *((22, 1), (22, 3)),
+    ]
+
+
+@pytest.mark.parametrize("role", ["dispatch", "batching"])
+def test_a_rules_memory_lasts_for_one_run(role):
+    def count(view):
+        view.memory[63] += 1
+        return 0
+
+    fab = Fab([furnace("F")], [step("F", 5, BATCHMX=1)], [lot("x", LOTSPERRPT=3)])
+    for _ in range(2):
+        counts = [view.memory[63] for view in fab.views(role, count)]
+        assert counts == list(range(5 if role == "dispatch" else 3))
 
 
 @pytest.mark.parametrize(
-    ("wafers", "message"), [(3, "returned nan; it must return a number"), (4, "line 16.*Zero")]
+    ("wafers", "message"), [(3, "returned nan; it must return a number"), (1, "line 7.*Zero")]
 )
 def test_a_score_that_is_no_number_is_an_error(wafers, message):
-    fab = Fab([tool("A")], [step("A", 1)], [lot("x", PIECES=wafers, LOTSPERRPT=2)])
+    fab = Fab([tool("A")], [step("A", 0)], [lot("x", PIECES=wafers, LOTSPERRPT=2)])
     with pytest.raises(InputError, match=message):
-        fab.results(dispatch="rules.py:by_wafers")
+        fab.results(dispatch="rules.py:critical_ratio")
+
+
+def test_a_score_that_is_text_is_an_error():
+    fab = Fab([tool("A")], [step("A", 1)], [lot("x", LOTSPERRPT=2)])
+    with pytest.raises(InputError, match="returned 'low'; it must return a number"):
+        fab.views("dispatch", lambda lot: "low")
+
+
+@pytest.mark.parametrize(
+    ("family", "cause"),
+    [(1, "has no waiting lot"), (2, "is not one of 0 to 1"), (-2, "is not one of 0 to 1")],
+)
+def test_a_rule_in_python_may_choose_only_a_family_that_waits(family, cause):
+    fab = Fab([furnace("G"), furnace("F")], [step("F", 1, BATCHMX=2)] * 2, [lot("x")])
+    with pytest.raises(InputError, match=f"chose family {family} at F, which {cause};"):
+        fab.views("batching", lambda view: family)
+
+
+def test_a_batching_rule_in_python_cannot_write_to_the_queues():
+    fab = Fab([furnace("F")], [step("F", 1, BATCHMX=2)], [lot("x")])
+    with pytest.raises(InputError, match="read-only"):
+        fab.views("batching", lambda view: view.queue.fill(0))
+
+
+def test_a_rule_that_fails_late_gives_no_events_at_all():
+    fab = Fab([tool("A")], [step("A", 1)], [lot("x"), lot("y", 900, PIECES=3, LOTSPERRPT=2)])
+    with pytest.raises(InputError, match="returned nan"):
+        trace(fab.point(dispatch="rules.py:critical_ratio"), SeedSequence(1))
 
 
 @pytest.mark.parametrize(

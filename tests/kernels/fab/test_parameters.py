@@ -6,7 +6,7 @@ from pydantic import ValidationError
 
 import farm
 from kernels.fab import BUNDLED_FAB, FabParameters
-from tests.kernels.fab.helper import Fab, breakdown, lot, step, tool
+from tests.kernels.fab.helper import Fab, breakdown, lot, maintenance, step, tool
 from tests.support import cli
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.xdist_group("fab")]
@@ -27,6 +27,9 @@ pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.xdist_group("fab")]
         ({"batching": "minimal"}, "unknown batching rule 'minimal'; did you mean 'minimum'"),
         ({"batching": "MBS"}, r"should be written MBS\(k\)"),
         ({"batching": "DBH"}, "at Oxide, DBH does not apply: it is for one family"),
+        ({"days": 10**6 + 1}, "less than or equal to 1000000"),
+        ({"look_ahead": 101}, "less than or equal to 100"),
+        ({"groups": ["Oxid"]}, "unknown tool group 'Oxid'"),
         ({"batching": "MNACHM"}, "starts empty batches"),
     ],
 )
@@ -41,9 +44,41 @@ def test_a_run_of_too_many_events_is_refused():
         fab.point()
 
 
+def test_a_fab_may_have_as_many_tools_and_calendars_as_the_limits_say():
+    outages = [maintenance("A", 1, 10**6, 1) for _ in range(20)]
+    for number, (_, calendar, attached) in enumerate(outages):
+        calendar["PMCALNAME"] = attached["CALNAME"] = f"pm{number}"
+    fab = Fab([tool("A"), tool("B")], [step("A", 1)], [lot("x")], outages)
+    fab.point(tools={"A": 5000, "B": 5000})
+    with pytest.raises(ValidationError, match="100,020 calendars at its tools"):
+        fab.point(tools={"A": 5001})
+
+
+def test_the_defaults_are_those_of_the_docs():
+    fab = FabParameters()
+    assert (fab.days, fab.warmup_days, fab.release_scale, fab.look_ahead) == (730, 73, 1, 1)
+    assert (fab.dispatch, fab.batching, fab.tools) == ("files", "minimum", None)
+    assert (fab.lot_types, len(fab.groups)) == (("Logic", "Power", "HotLogic"), 9)
+    assert not FabParameters(batching="HA").keep_minimum
+
+
+def test_the_options_for_reading_reach_the_files():
+    order = lot("x", START="01/02/30 00:00:00", DUE="02/03/30 00:00:00")
+    fab = Fab([tool("A")], [step("A", "1,250")], [order])
+    for options, minutes, days in (
+        ({"decimal": "comma", "date_order": "dmy"}, 1.25, 29),
+        ({"decimal": "point", "date_order": "mdy"}, 1250, 32),
+    ):
+        system = fab.point(**options).system
+        assert (system.steps["time"]["mean"], system.orders["allowance"]) == (minutes, days * 1440)
+
+
 def test_names_have_one_spelling():
     fab = FabParameters(dispatch="earliest due date", batching="mpc(2, 5)")
     assert (fab.dispatch, fab.batching) == ("EDD", "MPC(2,5)")
+    assert FabParameters(batching="Full_Loads", groups=" litho ") == FabParameters(
+        batching="full", groups=["Litho"]
+    )
     assert FabParameters(batching="files") == FabParameters(keep_minimum=True) == FabParameters()
 
 

@@ -178,3 +178,37 @@ def test_a_fab_that_fills_up_ends_its_run_as_unstable(warmup_days):
     results = fab.results(warmup_days=warmup_days)
     assert (results["unstable"], results["lot_steps"]) == (True, 100)
     assert (results["cycle_time"] is None) == (warmup_days > 0)
+
+
+def test_a_fab_that_fills_up_names_its_longest_queue_and_measures_up_to_that_moment():
+    # The order ends within the run, so it counts as no load.
+    orders = [lot("x", LOTSPERRPT=10_000, **every(1, count=11))]
+    results = Fab([tool("B"), tool("A")], [step("A", 2)], orders).results()
+    assert results["unstable_by_group"] == [0, 1]
+    assert results["throughput"] == pytest.approx(1440 / 2, rel=0.12)
+
+
+def test_a_fab_whose_lots_pile_up_in_no_queue_is_unstable_with_no_group_to_blame():
+    fab = Fab([tool("A", 200)], [step("A", 1500)], [lot("x", **every(10, count=140))])
+    results = fab.results(minutes=1400)
+    assert (results["unstable"], results["unstable_by_group"]) == (True, [0])
+    assert not results["warmup_too_short"]
+
+
+@pytest.mark.parametrize(
+    ("most_wafers", "lots", "is_unstable"),
+    [(2, 25, False), (2, 40, True), (40, 50, False), (40, 70, True)],
+)
+def test_a_queue_grows_only_once_it_passes_thirty_lots_and_three_full_loads(
+    most_wafers, lots, is_unstable
+):
+    route = [step("F", 9999, BATCHMX=most_wafers)]
+    fab = Fab([furnace("F")], route, [lot("x", PIECES=2, **every(10, count=lots))])
+    results = fab.results(minutes=10 * lots)
+    assert (results["unstable"], results["unstable_by_group"]) == (is_unstable, [is_unstable])
+
+
+def test_a_long_queue_that_does_not_grow_is_stable():
+    orders = [lot("backlog", LOTSPERRPT=200), lot("x", **every(10, count=100))]
+    results = Fab([tool("A")], [step("A", 10)], orders).results(minutes=1000)
+    assert (results["unstable"], results["unstable_by_group"]) == (False, [0])

@@ -200,6 +200,12 @@ def test_a_change_of_set_up_without_a_time_is_refused():
         read()
 
 
+def test_dates_are_read_only_in_the_order_that_is_given():
+    change("order", 3, "DUE", "13/01/30 00:00:00")
+    with pytest.raises(InputError, match="row 3, column 'DUE'"):
+        model_in(FolderContent.read("fab"), ReadOptions(date_order="mdy"))
+
+
 def test_two_files_for_one_table_are_refused():
     shutil.copy("fab/route_logic.txt", "fab/route_logic.csv")
     with pytest.raises(InputError, match="could each be the table"):
