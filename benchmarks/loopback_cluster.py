@@ -16,7 +16,12 @@ from typing import Any
 
 import psutil
 
-from farm.engine.private_ray import NO_MONITORING, quiet_environment, scratch_folder
+from farm.engine.private_ray import (
+    NO_MONITORING,
+    leave_out_idle_services,
+    quiet_environment,
+    scratch_folder,
+)
 
 
 class LoopbackCluster:
@@ -54,6 +59,7 @@ class _Nodes:
     def __init__(self) -> None:
         from ray.cluster_utils import Cluster
 
+        leave_out_idle_services()
         # Without a quicker health check, a dead node is noticed only after half a minute.
         settings = {
             "health_check_initial_delay_ms": 0,

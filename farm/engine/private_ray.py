@@ -43,6 +43,16 @@ def quiet_environment(home: Path) -> dict[str, str]:
     }
 
 
+def leave_out_idle_services() -> None:
+    """Ray has no option for this. Its autoscaler, log relay and API server would do nothing here,
+    and starting them takes a quarter of its time. A Ray that names them otherwise starts them."""
+    with suppress(ImportError):
+        from ray._private.node import Node
+
+        for service in ("start_monitor", "start_log_monitor", "start_api_server"):
+            setattr(Node, service, lambda *_, **__: None)
+
+
 def scratch_folder() -> Path:
     """For Ray's own files. It cannot handle a long path, or one with accents or spaces."""
     parent = tempfile.gettempdir()
@@ -71,6 +81,7 @@ class PrivateRay:
         os.chdir(self._scratch)
         import ray
 
+        leave_out_idle_services()
         ray.init(
             address="local",
             num_cpus=self.cores,

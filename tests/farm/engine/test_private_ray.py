@@ -111,7 +111,7 @@ def test_ray_keeps_to_itself_survives_a_killed_worker_and_leaves_nothing(here):
     for address in (end.ip for s in sockets for end in (s.laddr, s.raddr) if end):
         assert ipaddress.ip_address(address.removeprefix("::ffff:")).is_loopback
     watched = (here / "watch.log").read_text()
-    assert "dashboard" in watched  # the process that would ask which cloud it is on
+    assert "agent.py" in watched and "worker.py" in watched  # Ray's own processes were watched
     assert "outside" not in watched
     assert (head["RAY_AUTH_MODE"], len(head["RAY_AUTH_TOKEN"])) == ("token", 64)
     assert all(line.startswith("study: ") for line in messages.splitlines()), messages
