@@ -11,7 +11,7 @@ from farm.engine.sharing import Sharer
 from farm.engine.throttle import Throttle
 from farm.engine.work import Chunk, Demand, Engine, Job, Lost, Outcome, Span
 from farm.errors import RunError
-from kernels.core.contract import Kernel, Needs
+from kernels.core.contract import Needs
 from kernels.core.user_files.generators import LIBRARIES
 
 #: An autoscaler is asked for enough cores to finish in about this time.
@@ -30,7 +30,6 @@ def job_of(design: Design) -> Job:
         lineage.shares_draws,
         resources.time_limit,
         int(resources.memory) if resources.memory else None,
-        is_plain_function=not isinstance(reference.code.load(), Kernel),
         runs_users_code=design.runs_users_code,
         sources=design.sources,
         libraries=(*named, *["numba"] * any(design.rules)),

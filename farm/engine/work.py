@@ -32,7 +32,6 @@ class Job:
     common_random_numbers: bool
     time_limit: float | None = None
     memory_limit: int | None = None
-    is_plain_function: bool = False
     #: The kernel or a rule is a user's. The rest matters only then.
     runs_users_code: bool = False
     sources: "dict[str, Source]" = field(default_factory=dict)

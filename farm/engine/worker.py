@@ -16,7 +16,7 @@ from numpy.random import SeedSequence
 from farm.engine.isolation import Isolation, NoIsolation
 from farm.engine.limits import Limits, TimeLimitExceeded
 from farm.engine.metric_columns import MetricColumns
-from farm.engine.seeds import seeds_of
+from farm.engine.seeds import seed_of
 from farm.engine.work import Chunk, Outcome, Span
 from farm.studies.columns import PRINTED_HEADING
 from kernels.core.compiling.observer import observed_by
@@ -87,7 +87,8 @@ class _ChunkRun:
         deadline = time.perf_counter() + self.chunk.budget_seconds
         for span in self.chunk.spans:
             point_id, parameters = self.points[span.point]
-            for number, seed in enumerate(seeds_of(self.job, point_id, span), span.first):
+            for number in range(span.first, span.first + span.size):
+                seed = seed_of(self.job, point_id, number)
                 if self.job.fresh_state:
                     self._afresh(span.point, number, seed)
                 else:

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from farm.design.restoring import restored
-from farm.engine.seeds import global_stream, seeds_of
-from farm.engine.work import Job, Span
+from farm.engine.seeds import global_stream, seed_of
+from farm.engine.work import Job
 from farm.errors import InputError, RunError
 from farm.execution.checking import is_same
 from farm.studies.columns import spelled
@@ -72,7 +72,7 @@ class Rerun:
         number = operator.index(number)  # numpy's would overflow in a seed
         stored, lineage = read_steadily(lambda: self._row(number)), self._study.lineage
         job = Job(b"", lineage.seed or 0, lineage.shares_draws)
-        [seed] = seeds_of(job, self._point.id, Span(0, number, 1))
+        seed = seed_of(job, self._point.id, number)
         with (
             fresh_modules() if "fresh_state" in lineage.kernel_version else nullcontext(),
             seeded(global_stream(job, self._point.id), number),
