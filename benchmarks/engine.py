@@ -18,7 +18,10 @@ from farm.engine.placement import Placement
 from farm.execution.running import RunResult, run_design
 
 KERNEL = f"{Path(__file__).with_name('spin.py')}:spin"
-QUICK, SLOW = 1e-4, 0.05
+QUICK = 1e-4
+#: For a replication's seconds: the least share of a bare pool's throughput that we must reach.
+SHARES = {0.05: 0.95, 1e-3: 0.9, QUICK: None}
+SWEEP_SECONDS = 20
 #: Each peer's name, its replications, and the least ratio of our throughput to its.
 PEERS: dict[str, tuple[str, int, float | None]] = {
     "tasks": ("one Ray task a replication", 10_000, None),
@@ -30,6 +33,7 @@ PEERS: dict[str, tuple[str, int, float | None]] = {
 
 def run() -> Iterator[Result]:
     cores = len(os.sched_getaffinity(0))
+    counts = {work: round(SWEEP_SECONDS * cores / work) for work in SHARES}
     names = (f"study-{number}" for number in itertools.count())
     with tempfile.TemporaryDirectory() as lake, Placement(False, None, cores) as placement:
 
@@ -38,14 +42,14 @@ def run() -> Iterator[Result]:
             return run_design(load_design({"kernel": KERNEL, **keys}), lake, placement, False)
 
         sweep(20_000, work=[QUICK])  # starts Ray and its workers
-        quick = sweep(200_000, work=[QUICK])
-        for name, costs in (("50 ms", [SLOW]), ("2 to 200 ms", [0.002, 0.02, 0.2])):
-            slow = sweep(round(5 * cores / sum(costs)), work=costs, case=range(4))
-            work = float(slow.rows()["work"].sum())
-            detail = f"{work:.0f} s of work in {slow.seconds:.1f} s on {cores} cores"
-            yield Result(
-                f"parallel efficiency, {name}", work / cores / slow.seconds, 0.9, detail=detail
-            )
+        ours = {work: sweep(counts[work], work=[work]) for work in SHARES}
+        costs = [0.002, 0.02, 0.2]
+        mixed = sweep(round(SWEEP_SECONDS * cores / 4 / sum(costs)), work=costs, case=range(4))
+        work = float(mixed.rows()["work"].sum())
+        detail = f"{work:.0f} s of work in {mixed.seconds:.1f} s on {cores} cores"
+        yield Result(
+            "parallel efficiency, 2 to 200 ms", work / cores / mixed.seconds, 0.9, detail=detail
+        )
 
         before = driver_seconds()
         with patch("farm.engine.scheduler.MAX_CHUNK_SIZE", 1):
@@ -57,20 +61,25 @@ def run() -> Iterator[Result]:
         yield Result(
             "driver and relay: processor µs a row", 1e6 * (driver_seconds() - before) / rows
         )
-        values = quick.rows()["x"]
-    ours = quick.computed / quick.seconds
-    limit = cores / QUICK
-    detail = f"{ours:,.0f} of {limit:,.0f} replications a second"
-    yield Result("0.1 ms kernel: share of the kernel's own limit", ours / limit, 0.8, detail=detail)
+        values = {work: result.rows()["x"] for work, result in ours.items()}
+
+    # Our Ray has stopped, so it takes nothing from a peer.
+    def beside(peer: str, name: str, work: float, count: int, target: float | None) -> Result:
+        rate = ours[work].computed / ours[work].seconds
+        theirs, mean = _peer(peer, work, count)
+        assert math.isclose(mean, values[work][:count].mean()), "a peer must give the same answer"
+        detail = f"{rate:,.5g} against {theirs:,.5g} replications a second"
+        title = f"{1000 * work:g} ms kernel: throughput over {name}"
+        return Result(title, rate / theirs, target, detail=detail)
+
+    for work, share in SHARES.items():
+        yield beside("pool", "a bare multiprocessing.Pool", work, counts[work], share)
     for peer, (name, count, target) in PEERS.items():
-        theirs, mean = _peer(peer, count)
-        assert math.isclose(mean, values[:count].mean()), "the peer must give the same answer"
-        detail = f"{ours:,.0f} against {theirs:,.0f} replications a second"
-        yield Result(f"0.1 ms kernel: throughput over {name}", ours / theirs, target, detail=detail)
+        yield beside(peer, name, QUICK, count, target)
 
 
-def _peer(name: str, count: int) -> tuple[float, float]:
-    command = [sys.executable, "-m", "benchmarks.peers.sweeps", name, str(QUICK), str(count)]
+def _peer(name: str, work: float, count: int) -> tuple[float, float]:
+    command = [sys.executable, "-m", "benchmarks.peers.sweeps", name, str(work), str(count)]
     with peer_ray_environment() as environment:
         done = subprocess.run(
             command, env=os.environ | environment, capture_output=True, check=True

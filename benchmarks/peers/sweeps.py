@@ -3,6 +3,7 @@
 Each is warmed up before it is timed. Only Tune stores its results, as it does by default.
 """
 
+import multiprocessing
 import os
 import sys
 import time
@@ -19,6 +20,15 @@ Sweep = Callable[[int], list[float]]
 
 def replicate(seconds: float, replication: int) -> dict[str, float]:
     return spin(seconds, default_rng(SeedSequence(1, spawn_key=(replication,))))
+
+
+def with_pool(seconds: float) -> Sweep:
+    """As much as this machine can do: the chunks are of 50 ms, and nothing is stored."""
+    pool = multiprocessing.Pool(len(os.sched_getaffinity(0)))
+    size = max(1, round(0.05 / seconds))
+    return lambda count: [
+        row["x"] for row in pool.map(partial(replicate, seconds), range(count), size)
+    ]
 
 
 def with_joblib(seconds: float) -> Sweep:
@@ -61,6 +71,7 @@ def with_ray_tune(seconds: float, keeps_results: bool = True) -> Sweep:
 
 
 PEERS: dict[str, Callable[[float], Sweep]] = {
+    "pool": with_pool,
     "joblib": with_joblib,
     "tasks": with_ray_tasks,
     "tune": with_ray_tune,
