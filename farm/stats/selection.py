@@ -102,6 +102,8 @@ class _Check:
     ) -> None:
         self._race, self._source, self._goal, self._first = race, source, goal, leader
         self._points = len(race.checked)
+        #: Leaders that turned out unusable, each with whether that was for an unknown value.
+        self._former_leaders: dict[int, bool] = {}
         self._may_be_yes_or_no = goal.may_be_yes_or_no and is_yes_or_no(abs(finalists).ravel())
         self._skewness = float(np.max(abs(_by_row(finalists).skewness))) if len(finalists) else 0.0
         self._first_count = int(race.checked[0])
@@ -113,7 +115,8 @@ class _Check:
 
     def run(self) -> None:
         race, live = self._race, np.arange(self._points)
-        unknown: list[int] = []
+        unknown = {point for point, is_unknown in self._former_leaders.items() if is_unknown}
+        leaders = {self._first}
         count, look = self._first_count, 1
         while True:
             race.checked[live] = np.maximum(race.checked[live], count)
@@ -121,17 +124,20 @@ class _Check:
             if (losses := self._source(live, count)) is None:
                 return
             is_usable = np.isfinite(losses).all(axis=1)
-            unknown += live[~is_usable & ~np.isposinf(losses).any(axis=1)].tolist()
-            live, losses = live[is_usable], losses[is_usable]
-            if self._first is not None and self._first not in live:
-                self._first = None  # so those that were dropped against it are back in
-                self.run()
+            unknown.update(live[~is_usable & ~np.isposinf(losses).any(axis=1)].tolist())
+            if lost := [point for point in live[~is_usable].tolist() if point in leaders]:
+                self._former_leaders |= {point: point in unknown for point in lost}
+                self._first = None if self._first in lost else self._first
+                self.run()  # so those that were dropped against them are back in
                 return
+            is_usable &= ~np.isin(live, list(self._former_leaders))
+            live, losses = live[is_usable], losses[is_usable]
             # Over all looks these errors add up to one.
             error = (1 - self._goal.confidence) / (look * (look + 1))
             leader, is_open, is_needed = self._judge(live, losses, error)
+            leaders.add(leader)
             if not is_open.any() or count == self._goal.max_replications:
-                race.leader, race.undecided = leader, sorted(unknown + live[is_open].tolist())
+                race.leader, race.undecided = leader, sorted([*unknown, *live[is_open].tolist()])
                 race.is_finished = True
                 return
             live, count, look = (
