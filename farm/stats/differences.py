@@ -70,7 +70,7 @@ class Differences(NamedTuple):
         if not self.is_proportion:
             with np.errstate(all="ignore"):
                 found = 2 * stdtr(self.degrees, -abs(self.value) / self.error)
-            return np.where(self.error == 0, self.value == 0, found)
+            return np.where((self.error == 0) & ~np.isnan(self.value), self.value == 0, found)
         if self.is_paired:
             own, base = (_count(share, self.n) for share in self._discordant())
             found = bdtr(np.minimum(own, base), own + base, 0.5)

@@ -3,6 +3,8 @@
 import pytest
 
 import farm
+from farm import Flag, Metric
+from tests.farm.stats.given import COST, FAILS, FLAGS, column, given, unstable
 from tests.support import cli, finish, has_rows, records, spawn, wait_until, write
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore")]
@@ -95,3 +97,71 @@ def test_a_wrong_select_is_refused(lines, message):
     write("m.py", MODEL)
     write("s.yaml", DESIGN.partition("select")[0] + lines)
     assert message in cli("run", "s.yaml", code=2).stderr
+
+
+def wavering(mean):
+    return lambda replication: mean + replication % 2
+
+
+def select(outcomes, *arguments, **keys):
+    keys = {"within": 0.5, "min_replications": 4, "max_replications": 8} | keys
+    return given(outcomes, *arguments, select=keys).selection
+
+
+@pytest.mark.parametrize("better", ["lower", "higher"])
+@pytest.mark.parametrize("in_search_too", [True, False])
+def test_an_unstable_point_loses_whatever_its_mean_and_a_mild_flag_does_no_harm(
+    better, in_search_too
+):
+    sign = 1 if better == "lower" else -1
+    outcomes = {
+        "wild": lambda r: unstable(-50 * sign) if r == 3 or in_search_too else -50 * sign + r % 2,
+        "cold": lambda r: {"cost": r % 2, "cold": True},
+        "poor": wavering(9 * sign),
+    }
+    select(outcomes, "rule", [COST], [*FLAGS, Flag("cold", "")], better=better)
+    verdicts = column(farm.best("s"), "verdict")
+    assert verdicts == {"cold": "selected", "poor": "ruled out", "wild": "not ranked"}
+
+
+def test_a_point_without_a_value_is_undecided_or_else_loses_also_where_higher_is_better():
+    outcomes = {
+        "gappy": lambda r: None if r == 1 else 50 + r % 2,
+        "a": wavering(9),
+        "b": wavering(2),
+    }
+    gain = [Metric("gain", better="higher")]
+    with pytest.warns(UserWarning, match="left 1 rivals undecided"):
+        select(outcomes, "rule", gain)
+    assert farm.best("s")["verdict"].tolist()[:2] == ["leading", "undecided"]
+    select(outcomes, "rule", gain, failed="worst")
+    assert next(iter(column(farm.best("s"), "verdict").items())) == ("a", "selected")
+
+
+@pytest.mark.parametrize("trouble", [unstable(1), FAILS])
+def test_it_says_when_no_point_is_usable(trouble):
+    with pytest.warns(UserWarning, match="found no point with usable replications"):
+        select(dict.fromkeys("ab", lambda r: trouble if r % 2 else 1), failed="worst")
+
+
+def test_the_rounds_of_all_settings_are_added_up_and_only_close_races_go_on(recwarn):
+    def costs(mean, period):
+        return lambda r: {"other": -mean, "cost": mean + r % period}
+
+    outcomes = {
+        (1, "a"): costs(5, 2),
+        (1, "b"): costs(0, 2),
+        (2, "a"): costs(0, 2),
+        (2, "b"): costs(0, 3),
+    }
+    metrics = [Metric("other"), COST]
+    found = select(
+        outcomes, "load rule", metrics, metric="cost", factor="rule", max_replications=64
+    )
+    counts = farm.summary("s", metric="cost")["n"].tolist()
+    # At the second load, b could still be 0.69 better after 8 replications.
+    assert counts == [4, 4, 16, 16] and found.searched == (60,) * 4
+    checks = [["check", 4, 4], ["check", 8, 2], ["check", 16, 2]]
+    assert list(map(list, found.rounds)) == [["search", 60, 4], *checks]
+    assert farm.best("s").query("verdict == 'selected'")["rule"].tolist() == ["b", "a"]
+    assert not recwarn

@@ -1,6 +1,8 @@
 """Shares of variance against closed forms and scipy."""
 
 import math
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -10,6 +12,8 @@ import farm
 from farm.stats.effects import main_effects
 from farm.stats.variance import batched, factorial_forms, shares_of
 from farm.studies.results import analyse
+from farm.studies.study import Doubt, SampleLayout
+from tests.farm.stats.given import FAILS, around, asking_for, given, unstable
 from tests.support import cli, write
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore")]
@@ -116,3 +120,92 @@ def test_a_sample_shows_no_main_effect_of_a_parameter_that_is_never_read():
     assert (
         abs(load["mean"] - 5.5 * load["load"] / (1 - load["load"])) < 1 + load["half_width"]
     ).all()
+
+
+def grid(replications=around):
+    """The load gives 9 parts of the variance, and the rule 1."""
+    return {
+        (load, rule): replications(3 * (-1) ** load + {"a": -1, "b": 1}[rule])
+        for load, rule in product([1, 2], "ab")
+    }
+
+
+@pytest.mark.parametrize("trouble", [unstable(500), FAILS, None, np.inf])
+def test_points_that_are_unstable_or_lack_a_value_are_left_out_with_a_notice(trouble):
+    wild = {(load, "wild"): [500, trouble, 500] for load in (1, 2)}
+    given(wild | grid(), "load rule")
+    with pytest.warns(UserWarning, match="2 of 6 points are left out"):
+        found = farm.sensitivity("s")
+    assert (found["factor"].tolist(), set(found["method"])) == (["load", "rule"], {"factorial"})
+    assert found["total"].tolist() == pytest.approx([0.9, 0.1])
+    assert found["noise_share"].tolist() == pytest.approx([1 / 11] * 2)
+
+
+def test_too_few_replications_are_noted_and_only_those_of_all_points_count(recwarn):
+    study = given(grid(), "load rule")
+    ends = ["first_order_low", "first_order", "first_order_high"]
+    found = farm.sensitivity(study)
+    assert found[ends].iloc[0].tolist() == pytest.approx([0.9] * 3)
+    assert set(found["note"]) == {""} and not recwarn
+    for count, lack in [(2, "give intervals"), (1, "take the noise out")]:
+        found = farm.sensitivity(asking_for(study, 3, count, 3, 3))
+        assert found[ends].iloc[0].tolist() == pytest.approx([np.nan, 0.9, np.nan], nan_ok=True)
+        assert set(found["note"]) == {f"too few replications to {lack}"}
+    doubted = replace(study, doubts=(Doubt("does not repeat", ""),))
+    assert set(farm.sensitivity(doubted)["note"]) == {"does not repeat"}
+
+
+def test_a_shares_interval_is_its_half_width_on_each_side_within_zero_and_one():
+    table = np.random.default_rng(2).normal([[0], [1], [4], [9]], 1, (4, 5))
+    given(dict(zip(grid(), table.tolist(), strict=True)), "load rule")
+    found = farm.sensitivity("s", confidence=0.99)
+    value, width, _ = shares_of(factorial_forms(np.indices((2, 2)).reshape(2, -1).T), table.T, 0.99)
+    for end, expected in [("_low", value - width), ("", value), ("_high", value + width)]:
+        cells = [*found[f"first_order{end}"], *found[f"total{end}"]]
+        assert cells == pytest.approx(expected.clip(0, 1))
+
+
+def test_exact_shares_have_no_noise_and_a_label_is_one_factor():
+    outcomes = {(f"case {load}", load, rule): x for (load, rule), x in grid(float).items()}
+    study = replace(given(outcomes, "label load rule"), labelled=("load",))
+    found = farm.sensitivity(study)
+    assert found[["factor", "noise_share", "note"]].to_numpy().tolist() == [
+        ["label", 0, ""],
+        ["rule", 0, ""],
+    ]
+    assert found["total_low"].tolist() == pytest.approx([0.9, 0.1])
+
+
+def test_no_share_is_given_where_no_effect_stands_out():
+    given(grid(lambda mean: around(5)), "load rule")
+    found = farm.sensitivity("s")
+    assert found[["first_order", "total"]].isna().all(axis=None)
+    assert set(found["note"]) == {"no effect stands out from the noise"}
+
+
+def test_a_fitted_model_needs_twelve_points_and_names_factors_that_vary_together():
+    outcomes = {(x % 2, x, -x - x % 3): 2.0 * x for x in [5, 11, 0, 7, 2, 9, 4, 1, 10, 3, 8, 6]}
+    study = given(outcomes, "rate load size")
+    found = farm.sensitivity(study)
+    assert set(found["method"]) == {"fitted model"}
+    assert set(found["note"]) == {"load and size vary together"}
+    with pytest.raises(farm.InputError, match="11 usable points are no full factorial"):
+        farm.sensitivity(replace(study, points=study.points[:11]))
+    with pytest.raises(farm.InputError, match="only one point"):
+        farm.sensitivity(replace(study, points=study.points[:1]))
+
+
+def test_a_base_point_of_a_saltelli_sample_is_left_out_whole_and_four_must_remain():
+    values = np.random.default_rng(3).normal(size=20)
+    outcomes = {(x, x): unstable(1e6) if x == 6 else values[x] for x in range(20)}
+    study = given(outcomes, "load size")
+
+    def totals(rows):
+        layout = SampleLayout("saltelli", ("load", "size"), (range(4 * rows),))
+        return farm.sensitivity(replace(study, sample=layout)).sort_values("factor")["total"]
+
+    kept = np.delete(values.reshape(5, 4), 1, axis=0).T
+    expected = ((kept[2:] - kept[0]) ** 2).mean(axis=1) / 2 / kept[:2].var()
+    assert totals(5).tolist() == pytest.approx(expected.clip(0, 1))
+    with pytest.raises(farm.InputError, match="too few points of the sample"):
+        totals(4)
