@@ -81,7 +81,7 @@ def digest_table(summary: pd.DataFrame) -> TextTable:
         ends = f"The {half} lowest and the {half} highest"
     caption = f"{ends} of {len(summary):,} points; `farm summary` lists them all."
     if noted := np.count_nonzero(summary["note"] != ""):
-        caption += f" {noted:,} have a note."
+        caption += f" {noted:,} {'has' if noted == 1 else 'have'} a note."
     # The interval repeats the half-width, and would make the lines wrap.
     columns = [c for c in summary_table(ordered).columns if not c.title.endswith("% interval")]
     return TextTable(columns, caption, frozenset([half]))

@@ -47,11 +47,11 @@ def cautions(findings: Findings) -> list[str]:
     notes = findings.summary["note"]
     if not (count := int(np.count_nonzero(notes != ""))):
         return []
-    # A note's own counts would make each point's differ.
+    # A note's own counts and culprits would make each point's differ.
     kinds = Counter(
-        re.sub(r"\b\d[\d,.]*%?( of [\d,]+)? ?| in [\d,]+.*", "", part).strip()
+        re.sub(r"^[\d,]+ ", "", part)
         for note in notes
-        for part in filter(None, note.split("; "))
+        for part in filter(None, re.sub(r" \(.*?\)(?=, |$)", "", note).split(", "))
     )
     listed = ", ".join(f"{kind} ({n:,})" for kind, n in kinds.most_common(MOST_NAMED))
     return [f"{count:,} of {len(notes):,} points need{'s' * (count == 1)} care: {listed}."]
