@@ -5,6 +5,7 @@ from functools import cache, partial
 from numbers import Real
 from typing import Any, NamedTuple, TypeVar
 
+import numba
 import numpy as np
 
 from kernels.burn_in.arrivals import Block
@@ -14,7 +15,7 @@ from kernels.burn_in.forecast import forecast_for
 from kernels.burn_in.parameters import BurnInParameters
 from kernels.burn_in.rules.loading import load_none
 from kernels.burn_in.view import Integers, View
-from kernels.core.compiling.jit import inlined, subroutine
+from kernels.core.compiling.jit import inlined
 from kernels.core.errors import InputError
 from kernels.core.simulation.loops import compiled_loop, with_globals
 from kernels.core.simulation.own_rule import OwnRule, callback, locked, read_only
@@ -88,12 +89,12 @@ class OvenRule(OwnRule):
 @cache
 def _compiled_loop(own: OvenRule, forecast: Callable[..., Any]) -> Callable[..., int]:
     jitted, key = own.jitted()
-    return compiled_loop(
-        advance,
-        key,
-        decide=inlined(with_globals(_decide, ask=subroutine(with_globals(_ask, rule=jitted)))),
-        forecast=forecast,
+    # Unless it is told otherwise, a function counts references only if its caller does.
+    counting = numba.njit(
+        _nrt=True, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
     )
+    decide = inlined(with_globals(_decide, ask=counting(with_globals(_ask, rule=jitted))))
+    return compiled_loop(advance, key, decide=decide, forecast=forecast)
 
 
 @inlined

@@ -1,12 +1,15 @@
 import json
+import tracemalloc
 from pathlib import Path
 
 import pytest
 from numpy.random import SeedSequence
 
-from kernels.burn_in import KERNEL
+from kernels.burn_in import KERNEL, own_rule
+from kernels.burn_in.compiled_rule import loop_for
 from kernels.core.errors import InputError
 from tests.kernels.burn_in import reference
+from tests.kernels.uncompiled import python_loop
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "own_oven_rule" / "rules.py"
 SEED = SeedSequence(1)
@@ -41,7 +44,9 @@ def test_a_python_rule_gives_the_same_result_and_one_warning(rule, recwarn):
 
 @pytest.mark.filterwarnings("ignore:.*runs as Python")
 @pytest.mark.parametrize("errors", [{}, {"unreported_share": 0.4, "forecast_error": 10}])
-def test_a_rule_sees_its_forecast_and_no_more_of_the_future(rule, tmp_path, errors):
+def test_a_rule_sees_its_forecast_and_no_more_of_the_future(rule, tmp_path, errors, monkeypatch):
+    if errors:  # they would compile one more loop
+        monkeypatch.setattr(own_rule, "loop_for", lambda *parts: python_loop(loop_for(*parts)))
     log = tmp_path / "log"
     policy = rule(
         "told = view.now, list(view.forecast_time), view.forecast_family.tolist()",
@@ -82,18 +87,77 @@ def test_a_faulty_rule_is_explained(rule, answer, message):
         run(rule(f"return {answer}", compiles=False))
 
 
-def test_a_compiled_rule_is_checked_too(rule):
-    policy = rule(
+@pytest.fixture
+def rule_with_lists(rule):
+    """One compiled rule, whose answer depends on the capacity."""
+    return rule(
         "if view.capacity == 100:",
-        "    return [view.queue[0] + 1]",
+        "    return [view.queue[0] + 1.0]",
         "if view.capacity == 101:",
-        "    return [-1]",
+        "    return [-1.0]",
         "if view.capacity == 102 and view.waiting > 10:",
-        "    return [view.waiting]",
+        "    return [view.waiting * 1.0]",
+        "if view.capacity == 104:",
+        "    return [0.5]",
+        "if view.capacity == 105:",
+        "    return [1.0, 0.0]",
+        "if view.capacity == 106:",
+        "    return [1.0 * (view.queue[0] > 1)]",
     )
-    for capacity, message in enumerate(["has only", "0 or more", "capacity is", "for ever"], 100):
+
+
+@pytest.mark.xdist_group("rule_with_lists")
+@pytest.mark.filterwarnings("error")
+def test_a_new_list_for_an_answer_compiles_and_is_freed_and_zeros_mean_to_wait(rule_with_lists):
+    shop = {"policy": rule_with_lists, "sizes": 60, "capacity": 106, "workload": 0.1}
+    result = run(**shop)
+    assert (result["batch_size"], result["utilisation"]) == pytest.approx((1, 0.177), rel=0.05)
+    tracemalloc.start()
+    try:
+        run(**shop, jobs=100_000)
+        kept, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert kept < 500_000
+
+
+@pytest.mark.xdist_group("rule_with_lists")
+def test_a_compiled_rule_is_checked_too(rule_with_lists):
+    messages = ["has only", "0 or more", "capacity is", "for ever", "whole", "a count for each"]
+    for capacity, message in enumerate(messages, 100):
         with pytest.raises(InputError, match=message):
-            run(policy, sizes=10, capacity=capacity, jobs=100)
+            run(rule_with_lists, sizes=10, capacity=capacity, jobs=100)
+
+
+@pytest.mark.filterwarnings("ignore:.*runs as Python")
+def test_the_view_shows_whole_sizes_and_the_true_totals(rule):
+    policy = rule(
+        "assert (view.capacity, view.size.tolist()) == (100, [25, 50, 5])",
+        "assert (view.processing_time, view.ranking.tolist()) == (25, [1, 0, 2])",
+        "assert (view.waiting, view.volume) == (view.queue.sum(), view.queue @ view.size)",
+        "assert view.memory[0] == view.served.sum() and not view.batch.any()",
+        "view.batch[:] = view.queue > 0",
+        "view.memory[0] += view.batch.sum()",
+        "return view.batch",
+        compiles=False,
+    )
+    assert 1 < run(policy, sizes=[2.5, 5, 0.5], capacity=10, jobs=100)["batch_size"] < 3
+
+
+@pytest.mark.filterwarnings("ignore:.*runs as Python")
+def test_a_rule_that_never_starts_is_at_fault_once_three_loads_wait(rule):
+    shop = {"policy": rule("return None", compiles=False), "sizes": 50, "warmup_jobs": 0}
+    assert run(**shop, jobs=5)["batch_size"] is None
+    with pytest.raises(InputError, match="3 oven loads had arrived"):
+        run(**shop, jobs=6)
+
+
+@pytest.mark.filterwarnings("ignore:.*runs as Python")
+def test_a_rule_that_stops_starting_is_at_fault_once_100_more_loads_have_come(rule):
+    policy = rule("return [2] if view.waiting == 9 and not view.served[0] else [0]", compiles=False)
+    assert run(policy, sizes=50, jobs=9 + 199, warmup_jobs=0)["batch_size"] == 2
+    with pytest.raises(InputError, match="100 oven loads had arrived"):
+        run(policy, sizes=50, jobs=9 + 200, warmup_jobs=0)
 
 
 def test_a_rule_of_two_arguments_is_refused_at_once(tmp_path):
