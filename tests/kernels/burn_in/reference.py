@@ -102,30 +102,47 @@ def products_of(point, seed, count):
     ]
 
 
-def simulate(point, seed):
-    """The metrics of a run of `point.jobs` arrivals without warm-up."""
-    future = products_of(point, seed, point.jobs + 200)
-    time, capacity, end = point.processing_time, int(point.capacity), future[point.jobs - 1].arrival
-    now, queue, waited, busy, batches = 0.0, [], 0.0, 0.0, []
-    while True:
-        while future[0].arrival <= min(now, end):
+def _run(point, seed):
+    """The products, when the warm-up and the run end, and each load with its start."""
+    products = products_of(point, seed, (point.jobs or int(point.horizon * point.rate)) + 200)
+    warmup, end = point.warmup, point.horizon
+    if point.jobs:
+        moments = [0, *(product.arrival for product in products)]
+        warmup, end = moments[point.warmup_jobs], moments[point.jobs]
+    time, capacity = point.processing_time, int(point.capacity)
+    now, future, queue, loads = 0.0, list(products), [], []
+    while now <= end:
+        while future[0].arrival <= now:
             queue.append(future.pop(0))
-        if now > end:
-            break
-        coming = forecast(future, now, time)
+        coming = forecast(future, now, time) if point.policy not in LOCAL_ORDERS else []
         if queue and (batch := decide(point.policy, queue, coming, now, capacity, time)):
-            batches.append(batch)
-            waited += sum(now - product.arrival for product in batch)
+            loads.append((now, batch))
             queue = [product for product in queue if product not in batch]
-            busy += min(time, end - now)
             now += time
         else:
             now = future[0].arrival
-    waited += sum(end - product.arrival for product in queue)
+    return products, warmup, end, loads
+
+
+def loads_of(point, seed):
+    return _run(point, seed)[-1]
+
+
+def simulate(point, seed):
+    products, warmup, end, loads = _run(point, seed)
+    time = point.processing_time
+
+    def measured(since, until):
+        return max(min(until, end) - max(since, warmup), 0)
+
+    starts = {product: start for start, batch in loads for product in batch}
+    waited = sum(measured(product.arrival, starts.get(product, end)) for product in products)
+    arrivals = sum(warmup < product.arrival <= end for product in products)
+    batches = [batch for start, batch in loads if start > warmup]
     return {
-        "flow_time": waited / point.jobs + time,
-        "waiting_time": waited / point.jobs,
-        "utilisation": busy / end,
-        "batch_fill": sum(map(volume, batches)) / len(batches) / capacity,
+        "flow_time": waited / arrivals + time,
+        "waiting_time": waited / arrivals,
+        "utilisation": sum(measured(start, start + time) for start, _ in loads) / (end - warmup),
+        "batch_fill": sum(map(volume, batches)) / len(batches) / point.capacity,
         "batch_size": sum(map(len, batches)) / len(batches),
     }

@@ -1,4 +1,3 @@
-import numba
 import numpy as np
 import pytest
 from numpy.random import SeedSequence
@@ -8,18 +7,20 @@ from kernels.burn_in import KERNEL
 from kernels.burn_in.arrivals import Arrivals
 from kernels.burn_in.draws import exponential
 from kernels.core.simulation.split_mix import BITS, random_bits
+from tests.kernels.uncompiled import python_loop
 
 
 def test_the_bits_are_those_of_splitmix64():
     known = [6457827717110365317, 3203168211198807973, 9817491932198370423]
-    draw = numba.njit(lambda place: random_bits(np.uint64(1234567), place))
-    assert [draw(place) for place in range(3)] == [number >> 64 - BITS for number in known]
+    with np.errstate(over="ignore"):
+        drawn = [python_loop(random_bits)(np.uint64(1234567), place) for place in range(3)]
+    assert drawn == [number >> 64 - BITS for number in known]
 
 
 def test_the_logarithm_is_as_good_as_numpys():
     rare = np.geomspace(1, 2**BITS, 2000).astype(np.int64) - 1
     bits = np.concatenate([rare, 2**BITS - 1 - rare, np.arange(2000) * (2**BITS // 2000)])
-    draw = numba.njit(lambda bits: exponential(bits))
+    draw = python_loop(exponential)
     expected = -np.log((bits + 0.5) / 2**BITS)
     assert [draw(each) for each in bits] == pytest.approx(expected, rel=1e-15, abs=0)
 

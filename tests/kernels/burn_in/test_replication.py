@@ -1,19 +1,31 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from numpy.random import SeedSequence
 
 from kernels.burn_in import KERNEL, replication
+from kernels.burn_in.arrivals import Arrivals
+from kernels.burn_in.compiled_rule import built_in
 from kernels.burn_in.rule import RULES
 from kernels.core.simulation.diagnostics import WARMUP_TOO_SHORT
 from tests.kernels.burn_in import reference
+from tests.kernels.uncompiled import python_loop
 
 NAMES = [policy.name for policy in RULES]
 
 
 def run(seed=1, **parameters):
     return KERNEL.run(KERNEL.parameters(**parameters), SeedSequence(seed))
+
+
+def assert_as_in_the_plain_simulation(point, compiled=True):
+    rule = built_in(point, point.policy)
+    rule = rule if compiled else replace(rule, loop=python_loop(rule.loop))
+    result = replication.Replication(point, SeedSequence(2), rule).results()
+    expected = reference.simulate(point, SeedSequence(2))
+    assert {name: result[name] for name in expected} == pytest.approx(expected, rel=1e-9)
 
 
 @pytest.mark.parametrize("policy", NAMES)
@@ -28,9 +40,29 @@ def run(seed=1, **parameters):
 )
 def test_against_a_plain_simulation_that_is_shown_only_the_forecast(policy, shop):
     point = KERNEL.parameters(policy=policy, jobs=400, warmup_jobs=0, **shop)
-    expected = reference.simulate(point, SeedSequence(2))
-    result = KERNEL.run(point, SeedSequence(2))
-    assert {name: result[name] for name in expected} == pytest.approx(expected, rel=1e-9)
+    # Forecast errors make another loop, and one compiled loop of that kind is enough.
+    assert_as_in_the_plain_simulation(point, not point.forecast_error or policy == "DJAH(DP)")
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.parametrize(
+    "shop",
+    [
+        {"jobs": 150, "warmup_jobs": 40, "workload": 0.85, "policy": "FCFS-I"},
+        {"jobs": 90, "warmup_jobs": 1, "workload": 0.2, "policy": "DJAH(GR)"},
+        {"horizon": 1200, "warmup": 333, "workload": 0.6, "unreported_share": 0.2},
+        {"jobs": 200, "sizes": [2, 3], "workload": 0.2, "forecast_error": 4},
+    ],
+)
+def test_the_warmup_is_left_out_wherever_the_blocks_end(shop, compiled, monkeypatch):
+    monkeypatch.setattr(replication, "BLOCK_SIZE", 1)
+    assert_as_in_the_plain_simulation(KERNEL.parameters(**shop), compiled)
+
+
+def test_an_oven_with_too_many_families_for_a_table_is_packed_alike():
+    sizes = [23, 29, 31, 37, 41, 43, 47, 53, 59, 61, 64, 67]
+    point = KERNEL.parameters(sizes=sizes, capacity=130, workload=0.75, jobs=150)
+    assert_as_in_the_plain_simulation(point)
 
 
 @pytest.mark.parametrize("policy", NAMES)
@@ -52,8 +84,9 @@ def test_an_oven_that_is_never_full_has_a_closed_form():
 
 def test_families_arrive_in_their_mix():
     point = KERNEL.parameters(sizes=[20, 10, 40, 30], mix=[0.6, 0, 0.3999, 0.0001])
-    families = [p.family for p in reference.products_of(point, SeedSequence(0), 100_000)]
-    counts = np.bincount(families)
+    arrivals = Arrivals(point, SeedSequence(0), reports=False)
+    arrivals.refill(0, 100_000)
+    counts = np.bincount(arrivals.block.family)
     assert (abs(counts - 1e5 * np.array(point.mix)) <= 3 * np.sqrt(counts)).all()
 
 
@@ -108,6 +141,27 @@ def test_a_queue_that_outgrows_its_memory_ends_the_run(monkeypatch):
     monkeypatch.setattr(replication, "MAX_SLOTS", 2**12)
     result = run(workload=5, jobs=10**10)
     assert (result["unstable"], result["flow_time"]) == (True, None)
+
+
+def test_a_run_that_outgrows_its_memory_is_measured_up_to_there(monkeypatch):
+    monkeypatch.setattr(replication, "MAX_SLOTS", 2**10)
+    result = run(policy="FCFS", sizes=60, workload=0.9, jobs=10**10, warmup_jobs=0)
+    assert result["unstable"]
+    # One product fits, and one and a half come in that time. So 1024 wait after some 2048 batches.
+    assert result["utilisation"] == pytest.approx(1, abs=0.01)
+    assert result["waiting_time"] == pytest.approx(25 * 512 / 1.5, rel=0.2)
+
+
+def test_a_queue_of_under_five_loads_is_never_too_long(monkeypatch):
+    shop = {"policy": "FCFS", "sizes": 1, "capacity": 400, "workload": 0.9, "jobs": 20_000}
+    whole = run(**shop)
+    monkeypatch.setattr(replication, "MAX_SLOTS", 1)
+    assert run(**shop) == whole
+    assert not whole["unstable"]
+
+
+def test_a_workload_of_one_is_unstable_however_short_the_run():
+    assert [run(workload=load, jobs=20)["unstable"] for load in (0.99, 1)] == [False, True]
 
 
 def test_too_short_a_warmup_is_flagged():

@@ -105,6 +105,45 @@ def test_the_bootstrap_keeps_the_rate_and_the_bursts():
     assert np.mean([result["waiting_time"] for result in results]) == pytest.approx(8.55, rel=0.3)
 
 
+@pytest.mark.parametrize("block", [7, 20, 31.5])
+def test_the_bootstrap_joins_stretches_from_random_starts_round_the_end(block):
+    system = with_log(random_log(60), capacity=1, processing_time=[1, 1])
+    jobs, period = list(zip(*system.log.as_it_happened(("2", "1")), strict=True)), system.log_period
+    expected = sorted(
+        (number * block + offset, family)
+        for number, start in enumerate(default_rng(1).random(50) * period)
+        for time, family in jobs
+        if (offset := (time - start) % period) < min(block, period - number * block)
+    )
+    found = system.log.resampled(("2", "1"), block, default_rng(1))
+    np.testing.assert_allclose(np.transpose(found), expected)
+
+
+def test_rates_are_counts_over_the_length_with_one_more_mean_gap():
+    system = with_log(LOG, **SYSTEM | {"families": ["007", "unseen", "A"], "processing_time": 1})
+    assert system.rates == (1 / 3.75, 0, 4 / 3.75)
+    assert with_log([(0, 1), (3, 1)], capacity=1, processing_time=1).log_period == 6
+
+
+def test_names_that_differ_only_in_case_are_one_family():
+    log = "time,family\n0,b\n1,a\n2,B\n3,A\n4,b\n"
+    system = with_log(log, capacity=1, processing_time=1, families=["a", "B"])
+    assert system.log.as_it_happened(("a", "B"))[1].tolist() == [1, 0, 1, 0, 1]
+    with pytest.raises(ValidationError, match="row 7, column 'family': unknown family 'AA'"):
+        with_log(log + "5,AA\n", capacity=1, processing_time=1, families=["a", "B"])
+
+
+def test_after_the_last_job_greedy_clears_the_queues_but_a_longest_wait_is_waited():
+    jobs, system = [(0, 1), (1, 2), (2, 2)], {"capacity": 3, "processing_time": 10}
+    assert schedule(with_log(jobs, **system, policy="MBS(3)")) == [(2, 2, 2), (12, 1, 1)]
+    limited = with_log(jobs, **system, policy="FIFO", min_batch=3, max_wait=[5, 1e30])
+    assert schedule(limited) == [(5, 1, 1), (15, 2, 2)]
+
+
+def test_a_log_may_be_an_overload_and_hold_just_two_blocks():
+    assert with_log(LOG, **SYSTEM, bootstrap_block=3.75 / 2).load > 1
+
+
 def test_a_log_is_parsed_once_and_travels_parsed(tmp_path, monkeypatch):
     (tmp_path / "log.csv").write_text(LOG)
     origin, values = DesignFiles(tmp_path), SYSTEM | {"arrival_log": "log.csv"}
@@ -121,6 +160,11 @@ def test_a_log_is_parsed_once_and_travels_parsed(tmp_path, monkeypatch):
         (LOG, {"families": None}, "name them in `families`"),
         (LOG + "soon,A\n", {}, "row 7, column 'time'"),
         (LOG, {"traffic_intensity": 0.5}, "the arrivals come from arrival_log"),
+        (LOG, {"arrival_rate": 1}, "arrival_rate does not apply"),
+        (LOG, {"arrivals": "uniform"}, "arrivals does not apply"),
+        (LOG, {"correlation": 0.5}, "correlation does not apply"),
+        (LOG + "-2e30,A\n", {}, "row 7, column 'time'.* 1e30"),
+        (LOG, {"bootstrap_block": 3e-6}, "to 1,000,000 blocks"),
         (LOG, {"horizon": 10}, "a log is run to its end"),
         (LOG, {"bootstrap_block": 3}, "must hold from 2"),
     ],

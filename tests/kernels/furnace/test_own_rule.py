@@ -31,12 +31,20 @@ def test_a_compiled_rule_equals_the_same_rule_built_in_and_in_python(rule):
             jobs = view.queue[family]
             return view.holding_cost[family] * min(jobs, view.capacity[family]) * (jobs >= LEAST)
     """
-    body = "a, b = index(view, 0), index(view, 1); return int(b > a) if a or b else None"
+    # A compiled rule that goes wrong on other systems saves compiling two more.
+    body = """if view.capacity[0] != 4:
+        return 2 if view.capacity[0] == 5 else view.queue[5]
+    a, b = index(view, 0), index(view, 1); return int(b > a) if a or b else None"""
     built_in = run(**SYSTEM, jobs=5000, policy="MBS(3)")
     with warnings.catch_warnings(action="error"):
         assert run(**SYSTEM, jobs=5000, policy=rule(body, helpers)) == built_in
+    for capacity, message in ((5, "family 2, which is not one of 0 to 1"), (6, "line 9: IndexE")):
+        with pytest.raises(InputError, match=message):
+            run(**SYSTEM | {"capacity": capacity}, policy=rule(body, helpers))
     with pytest.warns(UserWarning, match="rules.py:rule runs as Python"):
-        assert run(**SYSTEM, jobs=5000, policy=rule(PYTHON_ONLY + body, helpers)) == built_in
+        assert (
+            run(**SYSTEM, jobs=5000, policy=rule(f"import json\n    {body}", helpers)) == built_in
+        )
 
 
 def test_the_example_compiles():
@@ -95,13 +103,15 @@ def test_the_view_does_not_give_away_random_processing_times(rule):
 @pytest.mark.parametrize(
     ("body", "message"),
     [
-        ("return 2", "chose family 2, which is not one of 0 to 1"),
+        (PYTHON_ONLY + "return 2", "chose family 2, which is not one of 0 to 1"),
+        (PYTHON_ONLY + "return 2**63", "returned 9223372036854775808"),
+        (PYTHON_ONLY + "return 1.0", "returned 1.0"),
         (PYTHON_ONLY + "return -2", "chose family -2"),
         (PYTHON_ONLY + "return 0", "chose family 0, which has no waiting job"),
         (PYTHON_ONLY + "return 'oxide'", "returned 'oxide'; it must return a family's number"),
         ("return True", "returned True"),
         (PYTHON_ONLY + "return None", "waits for ever"),
-        ("return view.queue[5]", "rules.py, line 3: IndexError"),
+        (PYTHON_ONLY + "return view.queue[5]", "rules.py, line 3: IndexError"),
         ("view.queue[0] = 0", "rules.py, line 3: ValueError: .* read-only"),
     ],
 )
@@ -110,9 +120,21 @@ def test_a_faulty_rule_gets_a_clear_error(rule, body, message):
         run(**SYSTEM, policy=rule(body))
 
 
-def test_a_rule_that_never_starts_gets_no_result_from_a_log(rule):
+@pytest.mark.filterwarnings("ignore:.*runs as Python")
+def test_a_rule_may_wait_1000_times_in_a_row_and_100_more_for_each_place(rule):
+    policy = rule(PYTHON_ONLY + "return 0 if view.now == 0 else None")
+    system = {"capacity": [1, 2], "processing_time": 0.5, "policy": policy}
+    assert replay([(time, 1) for time in range(1 + 1301)], **system)["jobs_served"] == 1302
     with pytest.raises(InputError, match="waits for ever"):
-        replay([(0, 1), (1, 1)], capacity=2, processing_time=1, policy=rule(PYTHON_ONLY + "pass"))
+        replay([(time, 1) for time in range(1 + 1302)], **system)
+
+
+@pytest.mark.filterwarnings("ignore:.*runs as Python")
+def test_a_rule_that_never_starts_is_at_fault_only_if_some_load_is_full(rule):
+    system = {"capacity": [2, 2], "processing_time": 1, "policy": rule(PYTHON_ONLY + "pass")}
+    assert replay([(0, 1), (1, 2)], **system)["jobs_served"] == 2
+    with pytest.raises(InputError, match="waits for ever"):
+        replay([(0, 1), (1, 1)], **system)
 
 
 def test_ctrl_c_in_a_python_rule_gets_through(rule):

@@ -43,6 +43,10 @@ def test_spellings_make_the_same_point():
         ({"policy": "H", "idling": False}, "H idles"),
         ({"policy": "H", "caps": 3}, "family 2 has a cap of 3 and a capacity of 4"),
         ({"empty_batches": True}, "needs `idling: false`"),
+        ({"empty_batches": True, "idling": False, "policy": "greedy"}, "`policy: optimal`"),
+        ({"policy": "MBS(2)", "idling": False}, "idles"),
+        ({"tolerance": 0.2}, "less than or equal to 0.1"),
+        ({"truncation_tolerance": 1e-9}, "greater than or equal"),
         ({"arrivals": "uniform"}, "needs poisson arrivals"),
         ({"service": "gamma"}, "needs exponential or deterministic service"),
         ({"traffic_intensity": 1}, "the load is 1"),
@@ -55,6 +59,20 @@ def test_spellings_make_the_same_point():
 def test_bad_input_is_refused_with_its_cause(values, cause):
     with pytest.raises(ValueError, match=cause):
         MdpParameters(**TWO | values)
+
+
+@pytest.mark.parametrize("policy", ["greedy", "MBS(1)"])
+def test_a_rule_that_never_idles_goes_with_idling_off_and_caps_of_one_load(policy):
+    row = run(**TWO, policy=policy, idling=False, caps=TWO["capacity"])
+    assert row["cost"] == run(**TWO, policy="greedy", caps=TWO["capacity"])["cost"]
+    assert (row["truncation_error"], row["caps_too_small"]) == (None, True)
+
+
+def test_fixed_caps_are_flagged_by_the_share_of_the_cost_that_they_cut_off():
+    row = run(**TWO, caps=20)
+    share = row["truncation_error"] / row["cost"]
+    flags = [run(**TWO, caps=20, truncation_tolerance=share * by) for by in (0.5, 2)]
+    assert [each["caps_too_small"] for each in flags] == [True, False]
 
 
 def test_many_families_are_refused_at_once():

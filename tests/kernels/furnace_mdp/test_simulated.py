@@ -1,10 +1,14 @@
+from itertools import product
+
+import numpy as np
 import pytest
 
 from kernels import furnace_mdp
 from kernels.furnace import FurnaceParameters
+from kernels.furnace.rules import h
 from kernels.furnace.view import empty_view
 from kernels.furnace_mdp import furnace_rule as optimal
-from kernels.furnace_mdp import iteration, solve
+from kernels.furnace_mdp import iteration, rule_table, solve
 from tests.kernels.furnace.helper import assert_covers, run, with_log
 from tests.kernels.furnace_mdp.helper import THREE, TWO
 from tests.kernels.uncompiled import python_loop
@@ -31,7 +35,30 @@ def test_long_queues_cost_the_simulated_policy_next_to_nothing(monkeypatch):
     model = furnace_mdp.MdpParameters(**UNEVEN)
     optimal.RULE.prepare(model)
     monkeypatch.setattr(iteration, "OPTIMAL", None)
+    monkeypatch.setattr(rule_table, "_loop", lambda rule: python_loop(rule_table._ask, decide=rule))
     assert iteration.iterate(model, (120, 240), 1e-6).cost == pytest.approx(least, rel=1e-4)
+
+
+def test_the_simulator_reads_the_trusted_table_up_to_the_caps_and_h_past_them():
+    system = FurnaceParameters(**TWO, policy="optimal")
+    view, table = empty_view(system), optimal.RULE.prepare(system)
+    solution, decide, by_h = (
+        solve(**TWO, tolerance=1e-4),
+        *map(python_loop, (optimal.decide, h.decide)),
+    )
+    trusted = solution.trusted_actions
+    # Marked entries show which of them is read, and H's answers are never among them.
+    marks = 2 + np.arange(trusted.size).reshape(trusted.shape)
+    assert table.actions.tolist() == trusted.ravel().tolist()
+    table = table._replace(actions=marks.ravel())
+    for queue in product(range(solution.caps[0] + 3), range(6)):
+        view.queue[:] = queue
+        if queue[1] >= TWO["capacity"][1]:
+            assert decide(view, table) == 1
+        elif queue[0] > solution.caps[0]:
+            assert decide(view, table) == by_h(view, h.minimum_batches(system))
+        else:
+            assert decide(view, table) == marks[min(queue[0], len(marks) - 1), queue[1]]
 
 
 def test_past_a_cap_full_loads_go_by_rank():
@@ -72,6 +99,8 @@ def test_a_solve_that_fails_gives_no_number_and_is_not_repeated(monkeypatch):
         ({"correlation": 0.5}, "independent poisson arrivals"),
         ({"service": "uniform"}, "exponential or deterministic service"),
         ({"machines": 2}, "one machine"),
+        ({"ties": "oldest"}, "the jobs' ages"),
+        ({"max_wait": 3, "setup_time": 1}, "without max_wait and setup_time"),
         ({"traffic_intensity": 1.1, "allow_overload": True}, "load of 1 or more"),
         ({"holding_cost": [1, 0]}, "never serve"),
         ({"traffic_intensity": 0.9999}, "over the limit of 4 GB"),

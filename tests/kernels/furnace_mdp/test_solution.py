@@ -77,12 +77,40 @@ def test_the_table_names_the_families():
     assert states.loc[(0, 5, 0)].tolist() == ["b", 3]
 
 
+@pytest.mark.parametrize(("caps", "longest"), [([20, 30], (12, 17)), ([3, 5], (2, 4))])
+def test_the_optimum_is_trusted_to_half_of_a_cap_and_a_load(caps, longest):
+    solution = solve(**TWO, caps=caps)
+    assert solution.trusted_actions.shape == tuple(jobs + 1 for jobs in longest)
+    assert len(solution.table()) == solution.trusted_actions.size < solution.states
+
+
+def test_a_rule_is_trusted_everywhere_and_has_no_limit_where_it_never_starts_a_family():
+    """A job of the first family has the urgency 1, and a full load of the second 2.5."""
+    solution = solve(**TWO | {"holding_cost": [1, 0.9375]}, policy="greedy", caps=5)
+    assert solution.trusted_actions.shape == (6, 6)
+    assert solution.control_limits() == [1, 2, 4, None, None, None]
+
+
+def test_parameters_given_beside_a_model_replace_its_own():
+    model = solve(**TWO, caps=6).model
+    assert solve(model).model is model
+    assert solve(model, caps=7).cost == solve(**TWO, caps=7).cost
+
+
+def test_of_equal_choices_the_policy_takes_the_family_that_is_ranked_first():
+    solution = solve(capacity=[2, 2], arrival_rate=0.3, processing_time=1, caps=1)
+    assert solution.actions[1, 1] == 0
+
+
 def test_the_map_shows_the_policy(counterexample):
     axes = counterexample.plot()
     cells = axes.collections[0].get_array()
     assert cells.shape == (25, 31)
     assert cells[:7, 8].tolist() == [-1, -1, -1, 0, 0, -1, 1]
     assert [text.get_text() for text in axes.get_legend().texts] == ["idle", "start 1", "start 2"]
+    assert (axes.get_xlabel()[-1], axes.get_ylabel()[-1]) == ("1", "2")
+    keys = [key.get_facecolor() for key in axes.get_legend().get_patches()]
+    assert list(map(axes.collections[0].to_rgba, (-1, 0, 1))) == keys
     axes.figure.savefig(BytesIO(), format="svg")
 
 

@@ -1,8 +1,10 @@
 import tracemalloc
 
+import numpy as np
 import pytest
 
-from kernels.furnace_mdp import MdpParameters, NotConvergedError, solve
+from kernels.furnace_mdp import MdpParameters, NotConvergedError, solve, truncation
+from kernels.furnace_mdp.iteration import iterate
 from kernels.furnace_mdp.sizing import grown, memory_bytes
 from tests.kernels.furnace_mdp.helper import COUNTEREXAMPLE, THREE, TWO
 
@@ -40,6 +42,33 @@ def test_fixed_caps_get_an_estimate_of_the_right_size():
     solution = solve(**TWO, caps=20)
     cut_off = solve(**TWO, caps=100).cost - solution.cost
     assert cut_off / 2 < solution.truncation_error < 4 * cut_off
+
+
+@pytest.mark.parametrize(
+    "system", [TWO, TWO | {"policy": "H"}, {"capacity": 1, "arrival_rate": 0.9, "service_rate": 1}]
+)
+@pytest.mark.parametrize("cap", [10, 24])
+def test_the_estimate_continues_the_changes_from_60_and_80_percent_of_the_caps(system, cap):
+    def at(caps):
+        return solve(**system, caps=caps, truncation_tolerance=1e-8)
+
+    first, last = np.diff([at(cap - steps * (cap // 5)).cost for steps in (2, 1, 0)])
+    series = last * last / (first - last) if last < first else None
+    assert at(cap).truncation_error == pytest.approx(series and max(series, last / 3), rel=0.02)
+
+
+def test_a_rule_gets_no_estimate_if_60_percent_of_a_cap_hold_no_full_load():
+    light = TWO | {"policy": "greedy", "traffic_intensity": 0.05}
+    assert solve(**light, caps=5).truncation_error is None
+    assert solve(**light, caps=[5, 6]).truncation_error is not None
+    assert solve(**light | {"policy": "optimal"}, caps=5).truncation_error is not None
+
+
+def test_the_iterations_are_counted_over_all_the_caps_tried(monkeypatch):
+    solves = []
+    monkeypatch.setattr(truncation, "iterate", lambda *a: solves.append(iterate(*a)) or solves[-1])
+    assert solve(**TWO).iterations == sum(solved.iterations for solved in solves)
+    assert len({solved.caps for solved in solves}) > 1
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,3 @@
-from functools import cache
-
-import numba
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -10,6 +7,7 @@ from kernels.burn_in.rules.djah import new_table
 from kernels.burn_in.system import Oven
 from kernels.burn_in.view import empty_view
 from tests.kernels.burn_in import reference
+from tests.kernels.uncompiled import python_loop
 
 RULES = {
     "greedy": (djah_gr.pack, djah_gr.pack, new_table, reference.greedy),
@@ -20,15 +18,13 @@ RULES = {
 }
 
 
-@cache
-def callable_from_python(name):
-    pack, packed_volume, *_ = RULES[name]
-
-    @numba.njit(_nrt=False)
-    def both(view, table):
-        return packed_volume(view, view.queue, table), pack(view, view.queue, table)
-
-    return both
+@pytest.fixture(scope="module", autouse=True)
+def bit_counts_in_python():
+    """numba's own exist only in compiled code, which the tests of whole runs cover."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(subset_sums, "leading_zeros", lambda word: 64 - int(word).bit_length())
+        patch.setattr(subset_sums, "trailing_zeros", lambda word: f"{word:b}"[::-1].index("1"))
+        yield
 
 
 @st.composite
@@ -45,7 +41,7 @@ def queues(draw):
 def test_against_lists_and_brute_force(name, case, served):
     oven, families = case
     assume(name != subset_table.__name__ or subset_table.fits(oven))
-    *_, prepare, expected_batch = RULES[name]
+    pack, packed_volume, prepare, expected_batch = RULES[name]
     view = empty_view(oven)
     view.served[:] = served
     for time, family in enumerate(families):
@@ -54,7 +50,8 @@ def test_against_lists_and_brute_force(name, case, served):
     products = [reference.Product(t, oven.sizes[f], f) for t, f in enumerate(families)]
     expected = expected_batch(products, oven.capacity)
 
-    volumes = callable_from_python(name)(view, prepare(oven))
+    table = prepare(oven)
+    volumes = tuple(python_loop(each)(view, view.queue, table) for each in (packed_volume, pack))
 
     assert volumes == (reference.volume(expected),) * 2
     assert ((view.batch >= 0) & (view.batch <= view.queue)).all()

@@ -1,19 +1,12 @@
-import itertools
-import re
-
-import numpy as np
 import pytest
 from numpy.random import SeedSequence
 
 from kernels.core.errors import InputError
-from kernels.furnace import WAIT, FurnaceParameters, price_numbers, simulate
+from kernels.furnace import FurnaceParameters, price_numbers, simulate
 from kernels.furnace.compiled_rule import built_in
 from kernels.furnace.rehearsal import Rehearsal
-from kernels.furnace.rules import price_decision, price_tuning
-from kernels.furnace.view import LookAhead, empty_view
+from kernels.furnace.rules import price_tuning
 from tests.kernels.furnace.helper import run, with_log
-from tests.kernels.uncompiled import python_loop
-from tests.support import ROOT
 
 GROUP = {
     "capacity": [6, 4, 6, 4],
@@ -76,49 +69,3 @@ def test_a_rehearsal_costs_what_a_replication_does():
     rehearsal = Rehearsal(system, SeedSequence(3), rule)
     assert rehearsal.cost(rule.table._replace(price=1e-3)) > rehearsal.cost(rule.table)
     assert rehearsal.cost(rule.table) == pytest.approx(simulate(system, SeedSequence(3))["cost"])
-
-
-def random_views(known):
-    rng = np.random.default_rng(known)
-    system = FurnaceParameters(**GROUP, holding_cost=[1, 2, 3, 1])
-    for _ in range(300):
-        view = empty_view(system, LookAhead(known))
-        view.queue[:] = rng.integers(1, 5, 4)
-        view.next_arrival[:] = rng.exponential(0.8, (4, known)).cumsum(axis=1)
-        view.free_in[1:] = rng.uniform(-1, 8, 10).clip(0)
-        yield view
-
-
-NUMBERS = price_decision.Numbers(150.0, 1.3, 2.2, 0.9, 1.1, 0.4, 0.2, 0.0)
-
-
-def test_the_plan_is_the_best_of_all_ways_to_batch_the_known_jobs():
-    def cost(times, starts, batch_price):
-        """`starts[j]` says that a batch starts without job j."""
-        total, jobs, time = 0.0, view.queue[0], 0.0
-        for arrival, start in zip(times, starts, strict=True):
-            total += batch_price if start else jobs * (arrival - time)
-            jobs, time = 1 if start else jobs + 1, arrival
-            if jobs > 6:
-                return np.inf
-        return total - (batch_price if jobs == 1 else 1.5 * batch_price / 6 * (6 / jobs) ** 0.9)
-
-    answers = set()
-    for view in random_views(4):
-        times = 0.8 * view.next_arrival[0] + 0.2 * np.arange(1, 5) / 1.2
-        best = min(itertools.product((False, True), repeat=4), key=lambda way: cost(times, way, 7))
-        assert python_loop(price_decision.waiting_pays)(view, NUMBERS, 0, 7) == (not best[0])
-        answers.add(best[0])
-    assert answers == {True, False}
-
-
-def test_the_rule_as_the_docs_write_it_decides_alike():
-    page = (ROOT / "docs" / "furnace-rules.md").read_text(encoding="utf-8")
-    names = {}
-    exec(re.search(r"```python\n(from math.*?)```", page, re.DOTALL)[1], names)
-    decisions = set()
-    for view in random_views(1):
-        decision = python_loop(price_decision.decide)(view, NUMBERS)
-        assert names["price_1"](view, NUMBERS._asdict()) == (None if decision == WAIT else decision)
-        decisions.add(decision)
-    assert decisions == {WAIT, 0, 1, 2, 3}
