@@ -1,7 +1,11 @@
+import sys
+
 import pytest
 
 from kernels.core.errors import InputError
+from kernels.core.simulation.catalogue import Argument, Catalogue, usage
 from kernels.furnace.rule import RULES
+from tests.support import write
 
 
 @pytest.mark.parametrize(
@@ -27,3 +31,27 @@ def test_names_have_one_spelling(text, name):
 def test_refusals(text, message):
     with pytest.raises(InputError, match=message):
         RULES.find(text)
+
+
+def test_a_package_of_rules_gives_their_defaults_limits_and_whole_names(here, monkeypatch):
+    rules = {"Z": (Argument("a", 2, 5, 3), Argument("b", 0, 9, 0)), "Y(fixed)": (), "Y": ()}
+    for number, (name, arguments) in enumerate(rules.items()):
+        write(
+            f"some_rules/rule_{number}.py",
+            "from types import SimpleNamespace\n"
+            f"from {Argument.__module__} import Argument\n"
+            f"RULE = SimpleNamespace(name={name!r}, arguments={arguments})",
+        )
+    write("some_rules/helper.py", "")
+    monkeypatch.setattr(sys, "path", [*sys.path, str(here)])
+    catalogue = Catalogue("some_rules")
+    assert list(map(usage, catalogue)) == ["Y", "Y(fixed)", "Z(a,b)"]
+    names = ["z", "z(2,0)", "z(5,9)", "y (FIXED)", "y"]
+    assert list(map(catalogue.canonical, names)) == ["Z(3,0)", "Z(2,0)", "Z(5,9)", "Y(fixed)", "Y"]
+    for name in ("Z(1,0)", "Z(6,0)", "Z(2,10)", "Z(2,-1)", "Z(2,b)", "Z(2)", "Z(2,0,0)"):
+        with pytest.raises(InputError):
+            catalogue.find(name)
+
+
+def test_another_kernel_may_offer_a_rule():
+    assert RULES.canonical("OPTIMAL") == "optimal"

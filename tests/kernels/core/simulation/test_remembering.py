@@ -17,3 +17,8 @@ def test_a_cache_that_cannot_be_written_costs_only_time(here, monkeypatch):
     (here / "file").touch()
     monkeypatch.setattr(remembering, "cache_folder", lambda: here / "file")
     assert remembered(MODULE, "a", lambda: [1.0]) == [1]
+
+
+def test_without_a_cache_the_numbers_are_worked_out_each_time(monkeypatch):
+    monkeypatch.setattr(remembering, "cache_folder", lambda: None)
+    assert [remembered(MODULE, "a", lambda n=n: [n]) for n in (1, 2)] == [[1], [2]]

@@ -1,3 +1,4 @@
+import math
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -5,6 +6,7 @@ from itertools import islice
 from types import SimpleNamespace
 
 import pytest
+from numba.core.compiler_lock import global_compiler_lock
 
 from kernels.core.compiling.observer import announced, observed_by
 from kernels.core.errors import InputError
@@ -102,3 +104,65 @@ def test_slices_grow_to_a_short_call_and_end_with_the_budget(clock):
             clock.now += lengths[-1]
     assert 0.01 <= max(lengths) <= 0.04
     assert 1 <= clock.now <= 1.04
+
+
+def test_slices_shrink_to_one_step_when_steps_get_slow(clock):
+    counts = []
+    for steps in islice(slices(Budget(None), first=8), 6):
+        counts.append(steps)
+        clock.now += 1
+    assert counts == [8, 4, 2, 1, 1, 1]
+
+
+def test_limits_are_in_seconds_and_megabytes_and_none_is_no_limit(clock):
+    clock.now = 100
+    budget, endless = Budget(0.5, 0.25), Budget(None, None)
+    clock.now += 0.25
+    assert (budget.elapsed, budget.remaining, budget.memory_bytes) == (0.25, 0.25, 2**18)
+    clock.now += 10
+    assert (budget.remaining, budget.spent) == (0, True)
+    assert (endless.remaining, endless.spent) == (math.inf, False)
+    assert 2**50 < endless.memory_bytes < 2**63
+    assert (Budget().remaining, Budget().memory_bytes) == (60, 2**30)
+
+
+def test_after_a_load_the_clock_stops_while_numba_loads_in_this_thread(clock):
+    def load(seconds):
+        with global_compiler_lock:
+            clock.now += seconds
+
+    with Budget(50) as budget, ThreadPoolExecutor(1) as pool:
+        with budget.loading():
+            pass
+        load(100)
+        pool.submit(load, 2).result()
+        load(100)
+        clock.now += 1
+        assert budget.elapsed == 3
+    load(4)
+    assert budget.elapsed == 7
+
+
+def test_after_the_compiler_one_ctrl_c_only_spends_the_budget_again():
+    reached = []
+    with Budget() as budget:
+        with announced():
+            pass
+        signal.raise_signal(signal.SIGINT)
+        reached.append(budget.remaining)
+    assert reached == [0]
+
+
+def test_an_interrupt_that_is_raised_ends_the_search_too():
+    with Budget() as budget:
+        raise KeyboardInterrupt
+    assert budget.interrupted
+
+
+def test_a_programs_own_handler_of_ctrl_c_stays():
+    heard = []
+    signal.signal(signal.SIGINT, lambda *_: heard.append(True))
+    with Budget() as budget:
+        signal.raise_signal(signal.SIGINT)
+    signal.raise_signal(signal.SIGINT)
+    assert (len(heard), budget.interrupted) == (2, False)
