@@ -191,7 +191,7 @@ def test_rows_of_earlier_designs_of_a_search_and_of_own_streams_are_found():
     factors = {"traffic_intensity": [0.5, 0.52]}
     system = {"capacity": 4, "processing_time": 2, "jobs": 200, "warmup_jobs": 0}
     keys = {"parameters": system, "common_random_numbers": False, "seed": 7}
-    rows = run(factors=factors, replications=None, select={"within": 0.2}, **keys)
+    rows = run(factors=factors, replications=None, select={"within": 0.5}, **keys)
     row = rows[rows["replication"] >= SEARCH_FIRST].iloc[-1]
     run(factors={"traffic_intensity": [0.9]}, **keys)
     batches = farm.trace("s", row["point"], replication=row["replication"], show="batches")
@@ -306,3 +306,53 @@ def test_rows_that_cannot_be_run_again_are_refused():
         text["study"]["lineage"]["kernel_version"] = "1"
         record.write_text(json.dumps(text))
     assert "from version 1 of burn_in" in cli("trace", "old", code=2).stderr
+
+
+def test_replications_that_only_an_earlier_run_asked_for_are_found():
+    short = PLAIN | {"jobs": 50, "warmup_jobs": 0}
+    rows = run(parameters=short, replications=3)
+    run(parameters=short, replications=1)
+    batches = farm.trace("s", replication=np.int8(2), show="batches")
+    assert batches["jobs"].sum() == rows["jobs_served"][2]
+    assert "they go from 0 to 2" in cli("trace", "s", "--replication", 3, code=2).stderr
+
+
+def test_a_name_that_fits_several_points_is_not_looked_up_in_earlier_runs():
+    short = {"capacity": 4, "processing_time": 2, "jobs": 50, "policy": "H"}
+    for levels in ([0.3], [0.3, 0.6]):
+        run(parameters=short, factors={"traffic_intensity": levels}, replications=1)
+    assert "traffic_intensity=0.6" in cli("trace", "s", code=2).stderr
+    figure = farm.plot_trace("s", "0.6")
+    assert figure.get_suptitle() == "s, traffic_intensity=0.6: replication 0"
+
+
+def test_moved_files_are_looked_for_in_the_current_folder():
+    write("mine/log.csv", "time,family\n0,a\n5,a")
+    system = {"arrival_log": "log.csv", "capacity": 1, "processing_time": 2, "policy": "greedy"}
+    write("mine/s.yaml", json.dumps({"kernel": "furnace", "parameters": system}))
+    farm.run("mine/s.yaml", replications=1, inline=True, progress=False)
+    shutil.move("mine/log.csv", "log.csv")
+    assert len(farm.trace("s", show="batches")) == 2
+    with pytest.raises(farm.InputError, match="--folder"):
+        farm.trace("s", folder="mine")
+
+
+def test_the_screen_tells_late_times_apart():
+    run()
+    events = farm.trace("s", start=150, limit=20)
+    printed = cli("trace", "s", "--from", 150, "--limit", 20).stdout.splitlines()[2:]
+    times, kinds, _, jobs, machines, _ = zip(*map(str.split, printed), strict=True)
+    assert list(map(float, times)) == pytest.approx(events["time"].tolist(), abs=1e-3)
+    assert (list(kinds), list(map(int, jobs))) == (list(events["event"]), list(events["job"]))
+    assert list(machines) == ["-" if kind == "arrive" else "1" for kind in kinds]
+
+
+def test_too_many_batches_are_refused_too(monkeypatch):
+    """Each job on a machine is two events."""
+    run()
+    count = 2 * farm.trace("s", show="batches").dropna()["jobs"].sum()
+    monkeypatch.setattr(listeners, "MAX_EVENTS", count)
+    farm.trace("s", show="batches")
+    monkeypatch.setattr(listeners, "MAX_EVENTS", count - 1)
+    with pytest.raises(farm.InputError, match="more than the limit"):
+        farm.trace("s", show="batches")
