@@ -225,8 +225,10 @@ def earlier_runs(lake: Lake, study: Study) -> Iterator[tuple[Study, dict[str, An
 
 
 def _names_any(point: Point, files: set[str]) -> bool:
-    values = (v if isinstance(v, tuple) else (v,) for v in point.values.values())
-    return any(not files.isdisjoint(items) for items in values)
+    """A file may be a value, an item of a list, or quoted within JSON text."""
+    items = [x for v in point.values.values() for x in (v if isinstance(v, tuple) else (v,))]
+    texts = [item for item in items if isinstance(item, str)]
+    return any(file == text or json.dumps(file) in text for file in files for text in texts)
 
 
 def _run(lake: Lake, name: str, number: int) -> tuple[Study, dict[str, Any]]:
