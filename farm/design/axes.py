@@ -109,6 +109,9 @@ def _sampled(document: Document, sample: Sample, types: dict[str, str]) -> Axis:
         if item_type(types[name]) not in ("int", "float"):
             raise InputError(f"{place}: only a number can be sampled")
     whole = {name for name in places if item_type(types[name]) == "int"}
+    for name, span in sample.ranges.items():
+        if name in whole and math.ceil(span.low) > span.high:
+            raise InputError(f"{places[name]}: takes whole numbers, and this range holds none")
     return [
         Level({name: PlacedValue(point[name], place) for name, place in places.items()})
         for point in sample_points(sample, whole)

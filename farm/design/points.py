@@ -4,11 +4,11 @@ import hashlib
 import itertools
 import json
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from farm.design.axes import Axes, Axis
 from farm.design.fields import check_fields, value_at, with_fields_set
@@ -134,7 +134,7 @@ def _identity(
 ) -> str:
     """Defaults are left out, so that a kernel may gain a parameter and keep its points."""
     counted = {
-        name: [file.digest for file in attached] if attached else value
+        name: _by_content(fields[name], value, attached) if attached else value
         for name, value in values.items()
         if name in fields
         and ((attached := attachments_in(fields[name])) or defaults.get(name, ...) != value)
@@ -142,6 +142,20 @@ def _identity(
     return hashlib.sha256(json.dumps([kernel, counted], sort_keys=True).encode()).hexdigest()[:16]
 
 
+def _by_content(field: Any, value: Any, attached: list[Attachment]) -> list[Any]:
+    """The files' digests, and the stored value too if it holds anything but files."""
+    items = field if isinstance(field, list | tuple) else [field]
+    digests = [file.digest for file in attached]
+    return digests if all(isinstance(item, Attachment) for item in items) else [value, digests]
+
+
 def attachments_in(value: Any) -> list[Attachment]:
-    items = value if isinstance(value, list | tuple) else [value]
-    return [item for item in items if isinstance(item, Attachment)]
+    """At any depth of lists, mappings and records."""
+    if value is None or isinstance(value, int | float | str):
+        return [value] if isinstance(value, Attachment) else []
+    if isinstance(value, list | tuple):
+        return [file for item in value for file in attachments_in(item)]
+    if is_dataclass(value):
+        return attachments_in([getattr(value, name, None) for name in value.__dataclass_fields__])
+    entries = vars(value) if isinstance(value, BaseModel) else value
+    return attachments_in(list(entries.values())) if isinstance(entries, dict) else []

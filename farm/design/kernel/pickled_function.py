@@ -8,6 +8,7 @@ import dis
 import hashlib
 import pickle
 import sys
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -137,6 +138,8 @@ class _Walk:
 
     def _parts(self, value: Any) -> list[Any]:
         match value:
+            case defaultdict():
+                return ["dict", value.default_factory, *value.items()]
             case dict():
                 return ["dict", *value.items()]
             case list() | tuple():
@@ -188,6 +191,7 @@ class _Walk:
             with suppress(ValueError):  # a cell that is not filled yet
                 cells.append(cell.cell_contents)
         named = [function.__globals__.get(name) for name in dict.fromkeys(names)]
+        named += [item for item in vars(function).items() if not item[0].startswith("__")]
         return [function.__code__, function.__defaults__, function.__kwdefaults__, *cells, *named]
 
     def _is_users(self, module: ModuleType | None) -> bool:

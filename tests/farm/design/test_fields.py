@@ -1,8 +1,13 @@
 """A parameter that is a dataclass, a model or a folder."""
 
+import json
+from dataclasses import dataclass, field
+
 import pytest
+from pydantic import BaseModel, Field
 
 import farm
+from farm.design.loading import load_design
 from tests.support import cli, records, write
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore:.*not used")]
@@ -102,3 +107,53 @@ def test_a_kernels_plain_path_is_pointed_out():
     write("data/a.txt", "1")
     write("d.yaml", "kernel: m.py:LOOSE\nparameters: {data: data}")
     assert "annotate it as `farm.DataPath`" in cli("run", "d.yaml", "--dry-run").stderr
+
+
+class Hinge(BaseModel):
+    turns: int = 1
+    pins: int = 2
+
+
+class Flap(BaseModel):
+    hinge: Hinge = Field(default_factory=lambda: Hinge(pins=7))
+
+
+class Open(BaseModel, extra="allow"):
+    size: int = 1
+
+
+class Aliased(BaseModel):
+    size: int = Field(1, alias="room")
+
+
+@dataclass
+class Kiln:
+    flap: "Flap | None" = field(default_factory=Flap)
+    derived: int = field(default=0, init=False)
+
+
+def fire(kiln: Kiln = None, loose: Open = None, other: Aliased = None, either: Hinge | Flap = None):
+    return 0
+
+
+def values(**parameters):
+    return load_design(fire, {"parameters": parameters}).study.points[0].values
+
+
+def test_a_deep_field_leaves_its_neighbours_at_the_defaults_of_their_records():
+    found = values(**{"kiln.flap.hinge.turns": 3})
+    assert json.loads(found["kiln"])["flap"] == {"hinge": {"turns": 3, "pins": 7}}
+    assert found["kiln.flap.hinge.turns"] == 3
+    found = values(**{"kiln.flap.hinge.turns": 3, "kiln.flap.hinge": {"turns": 0, "pins": 5}})
+    assert json.loads(found["kiln"])["flap"] == {"hinge": {"turns": 3, "pins": 5}}
+
+
+def test_a_model_that_takes_other_names_is_given_them():
+    found = values(loose={"any": 2}, other={"room": 3})
+    assert json.loads(found["loose"]) == {"any": 2, "size": 1} and "3" in found["other"]
+
+
+@pytest.mark.parametrize("name", ["kiln.derived", "either.turns"])
+def test_a_field_that_is_derived_or_of_one_of_several_records_cannot_be_set(name):
+    with pytest.raises(farm.InputError, match="unknown parameter"):
+        values(**{name: 1})

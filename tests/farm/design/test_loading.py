@@ -68,7 +68,7 @@ def levels(name, text):
         ("kernel: !!python/name:os.system x", ["the tag"]),
         ("", ["is not a design"]),
         ("- 1", ["is not a design"]),
-        ("kernel: " + "[" * 5000, ["nested deeper"]),
+        ("kernel: " + "[\n " * 5000, ["nested deeper"]),
         ("# " + "x" * 2**20, ["larger than the limit"]),
         (
             "a0: &a0 [x, x]\n"
@@ -249,6 +249,7 @@ def test_a_value_is_refused_only_if_every_point_would_ignore_it():
     # Release 1 gave the first two these identities, and its rows for the third were wrong.
     *same, uniform = points(["deterministic", "gamma", "uniform"])
     assert same == ["834e1705691d4fc8", "fbe1fa85f25369c3"] and uniform != "015a48f29c69b8f1"
+    assert points(["gamma", "deterministic"]) == same[::-1]
     with pytest.raises(farm.InputError, match=r"service_cv.*deterministic would ignore it"):
         points(["deterministic", "exponential"])
 
