@@ -59,6 +59,17 @@ for step in itertools.count():
         break
 """
 
+RUN_AND_STATUS = """
+from pathlib import Path
+from farm.cli import farm
+
+try:
+    farm("run study.yaml --lake disk/lake --inline --replications 20".split())
+except SystemExit as end:
+    Path("code").write_text(str(end.code))
+farm("status --lake disk/lake --format json".split())
+"""
+
 
 def snapshot(folder):
     return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
@@ -107,16 +118,15 @@ def test_a_full_or_read_only_disk_is_a_clear_error_and_the_lake_still_opens(here
     if not shutil.which("unshare") or subprocess.run([*private, "true"]).returncode:
         pytest.skip("needs a mount namespace")
     farm.run(noisy_design(), inline=True)
-    command = f"'{sys.executable}' -m farm"
+    write("both.py", RUN_AND_STATUS)
     script = f"""
         mkdir disk && mount -t tmpfs -o size=1m none disk && cp -r lake disk/ && {spoil}
-        {command} run study.yaml --lake disk/lake --inline --replications 20 2> message
-        echo $? > code; {command} status --lake disk/lake --format json
+        '{sys.executable}' both.py 2> message
     """
     (status,) = json.loads(subprocess.check_output([*private, script]))
     assert cause in (here / "message").read_text()
     assert "Traceback" not in (here / "message").read_text()
-    assert ((here / "code").read_text(), status["ok"]) == ("1\n", 20)
+    assert ((here / "code").read_text(), status["ok"]) == ("1", 20)
 
 
 @pytest.mark.parametrize("fault", ["truncated", "flipped", "text", "parquet", "copy"])

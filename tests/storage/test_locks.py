@@ -2,12 +2,15 @@
 
 import errno
 import fcntl
+import json
 import os
 import subprocess
 import sys
 import threading
-from contextlib import ExitStack
+import time
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import pyarrow as pa
 import pytest
@@ -17,10 +20,10 @@ from storage import locks
 from storage.compaction import merge
 from storage.errors import WriteError
 from storage.lake import Lake
-from storage.locks import StudyBusy, locked
+from storage.locks import StudyBusy, is_alive, locked
 from storage.parts import StudyFiles
 from storage.store import Store
-from tests.support import essentials, noisy_design, stored, undisturbed, wait_until
+from tests.support import essentials, noisy_design, stored, undisturbed, wait_until, write
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore:.*gone silent")]
 
@@ -181,3 +184,50 @@ def test_a_renewal_that_hangs_does_not_hang_the_run(monkeypatch):
         wait_until(hanging.is_set)
     assert lock._renewer.is_alive()
     freed.set()
+
+
+def test_a_process_lives_only_if_it_is_the_same_one_on_this_host():
+    me = locks.this_process()
+    changes = [{}, {"born": me["born"] + 2.5}, {"pid": 2**22 + 1}, {"host": "another-host"}]
+    assert [is_alive(me | change) for change in changes] == [True, False, False, None]
+
+
+def test_the_lease_and_drafts_of_a_dead_process_go_at_once(monkeypatch):
+    monkeypatch.setattr(locks, "is_alive", is_alive)
+    monkeypatch.setattr(locks, "time", SimpleNamespace(monotonic=time.monotonic, time=time.time))
+    dead = json.dumps(locks.this_process() | {"born": 0})
+    left = [write(f"lake/locks/study=study/{name}", dead) for name in ("old.json", "_old.json")]
+    left.append(write("lake/staging/study=study/draft.tmp", ""))
+    others = write("lake/staging/study=other/draft.tmp", "")
+    with locked(lake := Lake("lake"), "study"):
+        assert not any(path.exists() for path in left) and others.exists()
+    lake.write_run("study", 1, {})  # its check went with the lock
+
+
+@pytest.mark.parametrize(("then", "waited"), [("ends", 3), ("is renewed", 3), ("stays", 60)])
+def test_another_hosts_lease_is_watched_until_it_changes_or_runs_out(monkeypatch, then, waited):
+    def sleep(seconds):
+        clock.append(clock[-1] + 1)
+        if len(clock) == 4 and then != "stays":
+            lease.unlink() if then == "ends" else lease.write_text("renewed")
+
+    clock, lease = [1000], write("lake/locks/study=study/theirs.json", "half written")
+    steady = SimpleNamespace(monotonic=lambda: clock[-1], time=lambda: 0, sleep=sleep)
+    monkeypatch.setattr(locks, "time", steady)
+    with suppress(StudyBusy), locked(Lake("lake"), "study"):
+        assert then != "is renewed"
+    assert (clock[-1] - 1000, lease.exists()) == (waited, then == "is renewed")
+
+
+def test_renewals_keep_a_lease_and_a_lapse_is_for_good(monkeypatch):
+    break_flock(monkeypatch, errno.ENOLCK)
+    now = 0
+    monkeypatch.setattr(locks, "_clocks", lambda: (now, 0))
+    with locked(Lake("lake"), "study") as lock:
+        suspend(lock)
+        for now in (60, 120):  # noqa: B007
+            lock._renew()
+            lock.check()
+        for now in (181, 121):  # noqa: B007
+            with pytest.raises(WriteError, match="did not renew"):
+                lock.check()

@@ -5,10 +5,13 @@ import signal
 
 import boto3
 import pytest
+from pyarrow import fs
 
 import farm
 from storage import outages
 from storage.errors import LakeError
+from storage.lake import Lake
+from storage.parts import StudyFiles
 from tests.support import (
     cli,
     essentials,
@@ -55,7 +58,8 @@ def test_a_study_runs_resumes_and_answers_on_s3(lake, here):
 def test_a_live_run_keeps_others_out_and_a_killed_one_does_not(lake):
     set_trouble({"2": "sleep"})
     run = spawn("run", noisy_design("a b"), "--inline", "--lake", lake)
-    wait_until(lambda: farm.status(lake=lake)["ok"].any())
+    wait_until(lambda: run.poll() is not None or farm.status(lake=lake)["ok"].any())
+    assert run.poll() is None, run.stderr.read()
     assert "another run" in cli("run", "a b.yaml", "--inline", "--lake", lake, code=2).stderr
     run.kill()
     finish(run, code=-signal.SIGKILL)
@@ -67,13 +71,12 @@ def test_a_live_run_keeps_others_out_and_a_killed_one_does_not(lake):
 READERS = [lambda lake: farm.rows("study", lake=lake), lambda lake: stored(lake=lake)]
 
 
-@pytest.mark.parametrize("read", READERS, ids=["rows", "query"])
-@pytest.mark.parametrize("refusal", [(403, "AccessDenied"), (400, "ExpiredToken")])
-def test_a_file_that_s3_withholds_is_not_called_damaged(s3, lake, read, refusal):
+def test_a_file_that_s3_withholds_is_not_called_damaged(s3, lake):
     farm.run(noisy_design(), lake=lake, inline=True)
-    s3.answers = itertools.chain([None], itertools.repeat(refusal))  # the footer is served
-    with pytest.raises(LakeError, match=r"parquet: cannot be read now: .*Leave it where it is"):
-        read(lake)
+    for read, refusal in itertools.product(READERS, [(403, "AccessDenied"), (400, "ExpiredToken")]):
+        s3.answers = itertools.chain([None], itertools.repeat(refusal))  # the footer is served
+        with pytest.raises(LakeError, match=r"parquet: cannot be read now: .*Leave it where it is"):
+            read(lake)
 
 
 def test_throttling_is_waited_out_for_longer_than_arrow_does_but_not_for_ever(
@@ -84,8 +87,15 @@ def test_throttling_is_waited_out_for_longer_than_arrow_does_but_not_for_ever(
     assert essentials(stored(lake=lake)) == undisturbed()
     monkeypatch.setattr(outages, "PATIENCE_SECONDS", 0)
     s3.answers = itertools.repeat((503, "SlowDown"))
+    opened = Lake(lake)
+    opened.store.filesystem = fs.S3FileSystem(  # which spares us Arrow's own six seconds
+        endpoint_override=s3.address,
+        scheme="http",
+        region="us-east-1",
+        retry_strategy=fs.AwsStandardS3RetryStrategy(max_attempts=1),
+    )
     with pytest.raises(LakeError, match=r"parquet: cannot be read now: .*try again later"):
-        farm.rows("study", lake=lake)
+        StudyFiles(opened, "noisy", "study").parts()
 
 
 def test_an_archived_file_is_to_be_restored_and_a_damaged_one_moved(s3, lake, here):

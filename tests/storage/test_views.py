@@ -9,6 +9,7 @@ import farm
 from storage.compaction import compact
 from storage.lake import Lake
 from storage.parts import StudyFiles
+from storage.views import create_view
 from tests.support import cli, records, write
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -102,3 +103,26 @@ def test_the_kernels_are_the_only_tables():
     store("oven", "later", x=[[1]])
     assert records("query", "SHOW TABLES") == [{"name": "oven"}]
     assert records("query", "SELECT x FROM oven ORDER BY x") == [{"x": "1"}, {"x": "[1]"}]
+
+
+def test_as_typed_gives_the_number_of_a_list_that_repeats_one():
+    store("oven", capacity=[[8, 8], [2, 4], [3]])
+    found = records("query", "SELECT as_typed(capacity) AS c FROM oven")
+    assert [row["c"] for row in found] == [8, None, 3]
+
+
+def test_a_query_can_reach_nothing_outside_the_lake():
+    off = ["autoinstall_known_extensions", "autoload_known_extensions", "enable_external_access"]
+    settings = dict(farm.query("SELECT name, value FROM duckdb_settings()").to_numpy().tolist())
+    assert [settings[name] for name in (*off, "lock_configuration")] == [*["false"] * 3, "true"]
+
+
+def test_a_query_starts_again_if_its_files_are_merged_meanwhile(monkeypatch):
+    def after_a_merge(*arguments):
+        compact(files)
+        return create_view(*arguments)
+
+    store("oven", x=[1])
+    files = store("oven", x=[2])
+    monkeypatch.setattr("storage.sql.create_view", after_a_merge)
+    assert records("query", "SELECT sum(x) AS total FROM oven") == [{"total": 3}]
