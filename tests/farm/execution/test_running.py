@@ -103,7 +103,7 @@ def test_a_slow_import_does_not_count_against_the_time_limit():
     write("heavy.py", "import time; time.sleep(0.7)")
     write("model.py", "def model(rng):\n    import heavy\n    return {'x': 1}")
     design = {"kernel": "model.py:model", "resources": {"time_limit": 0.2}}
-    assert farm.run(design, inline=True).failed == 0
+    assert farm.run(design, repeatable=False, inline=True).failed == 0
 
 
 def test_a_dry_run_counts_and_writes_nothing():
