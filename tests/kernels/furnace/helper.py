@@ -4,7 +4,9 @@ import numpy as np
 from numpy.random import SeedSequence
 
 from kernels.core.user_files.attachments import DesignFiles, FileContent
+from kernels.core.user_files.tables import ReadOptions
 from kernels.furnace import FurnaceParameters, simulate
+from kernels.furnace.arrival_log import ArrivalLog, keep_log
 from kernels.furnace.compiled_rule import built_in
 from kernels.furnace.replication import Replication
 
@@ -32,14 +34,22 @@ def assert_covers(exact, metric, replications=12, **values):
 
 def with_log(jobs, **values):
     """A system that replays `jobs`: a file's text, or pairs of a time and a family from 1."""
-    if not isinstance(jobs, str):
-        jobs = "time,family\n" + "".join(f"{float(time)!r},{family}\n" for time, family in jobs)
     log = FileContent("log.csv")
+    if not isinstance(jobs, str):
+        keep_log(log, ReadOptions(), _parsed(jobs))  # reading takes longer than a short run
+        jobs = "time,family\n" + "".join(f"{float(time)!r},{family}\n" for time, family in jobs)
     log.content = jobs.encode()
     log.digest = hashlib.sha256(log.content).hexdigest()
     values = {"arrival_log": "log.csv", "service": "deterministic", **values}
     files = DesignFiles(attachments={(FileContent, "log.csv"): log})
     return FurnaceParameters.model_validate(values, context=files)
+
+
+def _parsed(jobs):
+    times, families = zip(*sorted((float(time), str(family)) for time, family in jobs), strict=True)
+    names, codes = np.unique(families, return_inverse=True)
+    names = tuple(names.tolist())
+    return ArrivalLog(np.subtract(times, times[0]), codes, names, names, has_dates=False)
 
 
 def replay(jobs, seed=0, **values):

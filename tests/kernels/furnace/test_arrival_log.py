@@ -44,6 +44,12 @@ def test_a_small_log_worked_out_on_paper():
     }
 
 
+def test_a_log_is_sorted_by_time_and_then_by_name_and_starts_at_zero():
+    log = with_log("time,family\n3,b\n-1,c\n3,a\n0.5,b\n", capacity=1, processing_time=1).log
+    jobs = [(time, log.names[code]) for time, code in zip(log.times, log.codes, strict=True)]
+    assert jobs == [(0, "c"), (1.5, "b"), (4, "a"), (4, "b")]
+
+
 def test_two_machines():
     batches = schedule(with_log(LOG, **SYSTEM, machines=2))
     assert batches == [(0, 1, 1), (1, 2, 1), (4, 1, 2), (4, 1, 1)]

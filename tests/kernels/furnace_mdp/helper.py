@@ -25,6 +25,19 @@ THREE = {
 }
 
 
+_batches = {}
+
+
+def _batch(generator, time, service):
+    """Where it ends, and the time spent in each state, by where it starts."""
+    size, identity = len(generator), np.eye(len(generator))
+    if service == "exponential":
+        spent = np.linalg.inv(identity / time - generator)
+        return spent / time, spent
+    both = expm(time * np.block([[generator, identity], [0 * identity, 0 * identity]]))
+    return both[:size, :size], both[:size, size:]
+
+
 def linear_program(model, decide=None):
     """The truncated semi-Markov model's least average cost, from dense matrices.
 
@@ -44,12 +57,10 @@ def linear_program(model, decide=None):
     generator = arrivals - sum(model.rates) * identity
 
     def batch(time):
-        """Where it ends, and the time spent in each state, by where it starts."""
-        if model.service == "exponential":
-            spent = np.linalg.inv(identity / time - generator)
-            return spent / time, spent
-        both = expm(time * np.block([[generator, identity], [0 * identity, 0 * identity]]))
-        return both[:size, :size], both[:size, size:]
+        key = (model.caps, model.rates, model.service, time)
+        if key not in _batches:
+            _batches[key] = _batch(generator, time, model.service)
+        return _batches[key]
 
     batches, gap = [batch(time) for time in model.mean_times], 1 / sum(model.rates)
     columns = []

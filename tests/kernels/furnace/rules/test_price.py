@@ -1,3 +1,6 @@
+import ast
+import re
+
 import pytest
 from numpy.random import SeedSequence
 
@@ -7,6 +10,7 @@ from kernels.furnace.compiled_rule import built_in
 from kernels.furnace.rehearsal import Rehearsal
 from kernels.furnace.rules import price_tuning
 from tests.kernels.furnace.helper import run, with_log
+from tests.support import ROOT
 
 GROUP = {
     "capacity": [6, 4, 6, 4],
@@ -53,6 +57,13 @@ def test_tuning_repeats_and_is_done_once_whatever_the_run(monkeypatch):
     monkeypatch.setattr(price_tuning, "tune", None)
     longer = FurnaceParameters(**GROUP, policy="PRICE", horizon=500, queue_time_limit=3)
     assert price_numbers(longer) == numbers
+
+
+def test_the_numbers_that_the_docs_print_still_hold():
+    """Other numbers would change the rows of every stored study that uses the rule."""
+    page = (ROOT / "docs" / "furnace-rules.md").read_text(encoding="utf-8")
+    printed = ast.literal_eval(re.search(r"{'price'.*?}", page, re.DOTALL)[0])
+    assert price_numbers(FurnaceParameters(**GROUP, policy="PRICE(1)")) == printed
 
 
 def test_tuning_learns_only_the_rates_of_a_log():

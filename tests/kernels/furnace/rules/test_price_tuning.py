@@ -37,7 +37,7 @@ def test_the_run_and_the_names_play_no_part_and_the_constraints_do():
     [
         (1, {}, set()),
         (0, {"machines": 2, "forecast_error": 1}, {"supply_power"}),
-        (0, {"capacity": [4, 6]}, {"fill_power"}),
+        (0, {"holding_cost": [0, 2]}, {"fill_power"}),
         (1, {"capacity": [4, 6], "setup_time": 1}, {"fill_power", "gap_weight", "setup_weight"}),
         (1, {"forecast_error": 1}, {"doubt"}),
         (2, {"unreported_share": 0.3}, {"doubt"}),
@@ -47,7 +47,7 @@ def test_a_number_that_plays_no_part_is_zero(known, values, others, monkeypatch)
     monkeypatch.setattr(price_tuning, "_NANOSECONDS", 2e6)
     numbers = price_tuning.tune(model(known, **values), known)._asdict()
     assert {name for name, number in numbers.items() if number} == ALWAYS | others
-    assert all(float(f"{number:.3g}") == number for number in numbers.values())
+    assert all(float(f"{number:.3g}") == number < np.inf for number in numbers.values())
 
 
 def test_the_search_finds_the_bottom_of_a_bowl_but_keeps_within_its_bounds(monkeypatch):
