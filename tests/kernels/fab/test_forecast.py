@@ -4,7 +4,7 @@ from math import inf
 
 import pytest
 
-from tests.kernels.fab.helper import Fab, breakdown, every, furnace, lot, step, tool
+from tests.kernels.fab.helper import Fab, breakdown, every, furnace, lot, maintenance, step, tool
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.xdist_group("fab")]
 
@@ -180,3 +180,18 @@ def test_a_tool_that_runs_late_is_not_shown_as_free():
     views = fab.views("batching", lambda view: 0, minutes=200)
     assert all(view.free_in.count(0) == view.idle_machines for view in views)
     assert any(0 < time < 1e-9 for view in views for time in view.free_in)
+
+
+def test_a_lot_in_its_routes_last_batch_is_foreseen_nowhere():
+    routes = {"a": [BATCH], "b": [step("A", 1), BATCH]}
+    fab = Fab([tool("A"), furnace("F", 2)], routes, [lot("x"), lot("y", 5)])
+    _, second = fab.views("batching", lambda view: 0)
+    assert second.next_arrival == [[inf], [inf]]
+
+
+def test_a_tool_that_is_down_is_not_idle_and_is_expected_to_take_a_whole_mean_repair():
+    # Tool 1 of 2 is maintained from 10 to 50.
+    outages, orders = [maintenance("F", 20, 999, 40)], [lot("x"), lot("y", 12)]
+    fab = Fab([furnace("F", 2)], [step("F", 1, BATCHMX=1)], orders, outages)
+    view = fab.views("batching", lambda view: 0)[1]
+    assert (view.now, view.idle_machines, view.free_in) == (12, 1, [40, 0])

@@ -123,3 +123,8 @@ def test_a_furnaces_rule_decides_for_each_batch_group_by_its_own_numbers():
     route = [step("F", 10, BATCHMX=2), step("A", 1), step("G", 20, BATCHMN=4, BATCHMX=4)]
     fab = Fab([furnace("G"), tool("A", 2), furnace("F")], route, [lot("x", LOTSPERRPT=4)])
     assert fab.times("leave", batching="HA", keep_minimum=True) == [41] * 4
+
+
+def test_a_built_in_rule_that_looks_ahead_waits_for_a_lot_that_is_about_to_come():
+    fab = Fab([furnace("F")], [step("F", 100, BATCHMX=2)], [lot("x"), lot("y", 1)])
+    assert fab.times("start", batching="HA") == [1, 1]

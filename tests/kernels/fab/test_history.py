@@ -81,3 +81,11 @@ def test_lots_are_numbered_within_their_order_and_initial_lots_keep_their_names(
     names = [event.lot for event in fab.events("release")]
     assert names == ["early", "x 1", "x 2.1", "x 2", "y 1", "late"]
     assert fab.results()["throughput_by_lot_type"] == [3, 1]
+
+
+@pytest.mark.parametrize(("warmup_days", "warmup"), [(0, 0), (0.5, 9)])
+def test_a_run_that_fills_the_fab_is_told_up_to_that_moment(warmup_days, warmup):
+    orders = [lot("x", LOTSPERRPT=10_000, **every(1, count=11))]
+    point = Fab([tool("A")], [step("A", 99)], orders).point(warmup_days=warmup_days)
+    told = history.tell(point, SeedSequence(1), Listener)
+    assert (told.warmup, told.end) == (warmup / 1440, 9 / 1440)
