@@ -226,3 +226,12 @@ def test_progress_is_told_the_best_of_both_searches_in_the_users_units(monkeypat
     solve(jobs, 1, progress=told.append)
     solve([jobs[0], replace(jobs[1], latest_start=1)], 1, progress=told.append)
     assert told == [(4.75, 0.25), (0.75, 0.75), (None, 0.25), (0.75, 0.75)]
+
+
+@pytest.mark.parametrize("time_limit", [None, 0.1])
+def test_with_no_room_for_the_tree_nothing_is_proven(time_limit, ticks):
+    jobs = drawn(2, families=3, jobs_per_family=8)
+    solution = solve(jobs, 4, method="tree", time_limit=time_limit, memory_limit=1e-6)
+    rule = solve(jobs, 4, method="bia")
+    assert (solution.optimal, solution.nodes, solution.bound) == (False, 0, rule.bound)
+    assert solution.objective < rule.objective

@@ -3,9 +3,12 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from kernels.core.solving import Budget
+from kernels.core.solving.highs import run_within
+from kernels.tardiness import Job, Machine
 from kernels.tardiness.area.floats import Floats
 from kernels.tardiness.area.grid import Grid
 from kernels.tardiness.area.mip import Model
@@ -141,3 +144,20 @@ def test_limits_are_refuted_only_if_no_plan_keeps_them(memory_limit, monkeypatch
                 )
     assert (True, False) not in verdicts and (False, False) in verdicts
     assert memory_limit < 1 or verdicts == {(True, True), (False, False)}
+
+
+def test_jobs_that_the_mip_splits_between_equal_batches_are_made_whole(monkeypatch):
+    def split_between_the_batches(highs, *limits):
+        run_within(highs, *limits)
+        solution = highs.getSolution()
+        values = np.array(solution.col_value)
+        arcs = len(model._lane)
+        values[arcs : arcs + model.size] = values[model._arc] / 2
+        solution.col_value = values
+        highs.getSolution = lambda: solution
+
+    monkeypatch.setattr("kernels.tardiness.area.mip.run_within", split_between_the_batches)
+    best = naive_best([Job(name, "f", 2, due=1) for name in "abcd"], [Machine("m", 2)])
+    model = Model(priced(best, best.cost, work=0), best.cost, most_seats=10**6)
+    model.solve(best, Budget(None), nodes=10**6, share=1)
+    assert (best.cost, list(map(len, best.plan[0]))) == (8, [2, 2])

@@ -112,3 +112,13 @@ def test_numbers_with_seventeen_digits_are_solved():
     jobs = [replace(job, weight=job.weight * math.pi, due=job.due + 1e-9 / 3) for job in jobs]
     rough = solve(jobs, machines=machines, time_limit=None, workers=1)
     assert rough.optimal and rough.objective == pytest.approx(exact.objective * math.pi)
+
+
+def test_with_no_time_limit_and_no_proof_it_stops_when_nothing_improves(monkeypatch):
+    monkeypatch.setattr("kernels.tardiness.area.coolings._LONGEST", 2 * 10**5)
+    jobs, machines = drawn_area(3, 10, ("downtimes", "size"))
+    proven = solve(jobs, machines=machines, time_limit=None, workers=1)
+    # In so little memory the grid is too coarse for a proof.
+    solution = solve(jobs, machines=machines, time_limit=None, memory_limit=1e-6, workers=1)
+    assert proven.optimal and not (solution.optimal or solution.interrupted)
+    assert solution.bound < proven.objective <= solution.objective
