@@ -117,6 +117,23 @@ def test_so_are_those_of_the_compiled_loop(name):
     assert_same_metrics(simulate(system, SeedSequence(2)), under_fifo(system, 2).metrics())
 
 
+@pytest.mark.parametrize(
+    "values", [{}, STEADY, {"ties": "oldest"}, LIMITS, {"machines": 1, "traffic_intensity": 0.5}]
+)
+def test_a_rule_of_the_loads_alone_is_remembered_only_where_nothing_else_counts(values):
+    alike = {"holding_cost": [1, 1, 2], "processing_time": [2, 2, 4], "policy": "MBS(2)"}
+    system = FurnaceParameters(**GROUP | alike | values, allow_overload=True, jobs=200)
+
+    def mbs(shown):
+        def merit(j):
+            urgency = min(shown["queue"][j], system.capacity[j])
+            return urgency, shown["oldest_wait"][j] * (system.ties == "oldest")
+
+        return max((j for j in system.ranking if shown["queue"][j] >= 2), key=merit, default=WAIT)
+
+    assert_same_metrics(simulate(system, SeedSequence(2)), Furnace(system, 2, mbs).metrics())
+
+
 def test_in_place_of_waiting_the_overdue_family_with_the_oldest_job_starts():
     """The machine is busy from 4 to 14. By then all are overdue, with jobs from 8, 5 and 6."""
     values = {"capacity": 9, "processing_time": 10, "arrival_rate": [1 / 4, 1 / 5, 1 / 6]}

@@ -4,6 +4,7 @@ import sys
 import pytest
 from pydantic import ValidationError
 
+from kernels.core.user_files.attachments import DesignFiles
 from kernels.furnace import KERNEL, FurnaceParameters, applicable_policies
 
 BASE = {"capacity": [10, 5], "arrival_rate": 1, "processing_time": 2}
@@ -35,6 +36,13 @@ def test_a_variation_that_the_distribution_has_anyway_makes_no_other_point():
         FurnaceParameters(**BASE, service_cv=1, arrival_cv=1).model_dump()
         == FurnaceParameters(**BASE).model_dump()
     )
+
+
+def test_in_a_design_a_detail_that_this_point_ignores_is_dropped_and_noted():
+    design = DesignFiles()
+    design.ignored = {}
+    system = FurnaceParameters.model_validate(BASE | {"service_cv": 0.5}, context=design)
+    assert (system.service_cv, list(design.ignored)) == (None, ["service_cv"])
 
 
 def test_the_load_counts_downtime():

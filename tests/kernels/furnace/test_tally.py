@@ -33,6 +33,14 @@ def test_in_an_unstable_run_three_loads_and_a_hundredth_of_the_run_are_enough(
     assert result["starved_by_family"] == [starved, 0]
 
 
+@pytest.mark.parametrize(("horizon", "unserved", "starved"), [(209.95, 5, 0), (210.1, 6, 6)])
+def test_those_are_full_loads_of_the_familys_capacity(horizon, unserved, starved):
+    """The 207th batch starts at 209.884, and takes the jobs up to number 414."""
+    system = {"capacity": 2, "arrival_rate": [2, 1e-4], "min_batch": 2, "allow_overload": True}
+    result = run(**STEADY, **system, processing_time=1.014, horizon=horizon)
+    assert (result["jobs_unserved"], result["starved_by_family"]) == (unserved, [starved, 0])
+
+
 def test_three_loads_that_wait_in_a_stable_run_are_not_starved():
     """A long batch of the other family holds them up at the end."""
     system = {"capacity": 1, "arrival_rate": [1, 1 / 300.2], "processing_time": [0.1, 20]}

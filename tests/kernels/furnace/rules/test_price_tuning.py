@@ -37,7 +37,7 @@ def test_the_run_and_the_names_play_no_part_and_the_constraints_do():
     [
         (1, {}, set()),
         (0, {"machines": 2, "forecast_error": 1}, {"supply_power"}),
-        (0, {"holding_cost": [0, 2]}, {"fill_power"}),
+        (0, {"holding_cost": [0, 2], "capacity": 6}, {"fill_power"}),
         (1, {"capacity": [4, 6], "setup_time": 1}, {"fill_power", "gap_weight", "setup_weight"}),
         (1, {"forecast_error": 1}, {"doubt"}),
         (2, {"unreported_share": 0.3}, {"doubt"}),
