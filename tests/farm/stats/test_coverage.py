@@ -171,13 +171,13 @@ def test_a_quantile(share, size):
 @each_noise
 @pytest.mark.parametrize("target", [{"absolute": 0.4}, {"absolute": 0.2}, {"relative": 0.05}])
 def test_precision(noise, target):
-    rng, precision, covered = np.random.default_rng(4), Precision(**target), []
+    rng, precision, kept = np.random.default_rng(4), Precision(**target), []
     for _ in range(TRIALS):
         values, count = 3 + NOISES[noise](rng, 1000), precision.min_replications
         while (needed := replications_needed(values[:count], precision)) not in (count, None):
             count = needed
-        found = moments(values[:count], np.array([0, count]))
-        (half_width,) = found.half_width(0.95)
-        assert half_width <= (precision.absolute or 0.05 * found.mean[0])
-        covered.append(abs(found.mean[0] - 3) <= half_width)
-    assert np.mean(covered) == pytest.approx(0.95, abs=0.02)
+        kept.append(values[:count])
+    found = moments(np.concatenate(kept), np.cumsum([0, *map(len, kept)]))
+    half_widths = found.half_width(0.95)
+    assert (half_widths <= (precision.absolute or 0.05 * found.mean)).all()
+    assert np.mean(abs(found.mean - 3) <= half_widths) == pytest.approx(0.95, abs=0.02)

@@ -58,6 +58,12 @@ def test_the_search_keeps_the_best_third_and_doubles_their_replications(most, ro
     assert (found.leader, set(found.checked)) == (39, {8})
 
 
+def test_the_search_spends_no_more_on_a_point_with_an_infinite_or_unknown_loss():
+    rows = [[-INF, 0], [INF, 0], [NAN, 0], X, 5 + X, 9 + X]
+    found = race([X] * 6, rows, within=9, most=99)
+    assert (found.leader, found.searched.tolist()) == (3, [20, 20, 20, 40, 40, 20])
+
+
 def test_of_equally_good_points_the_leader_of_the_search_is_chosen():
     assert outcome([X] * 3, [3 + X, X, 1 + X], within=9) == (1, [])
 
@@ -143,6 +149,12 @@ def test_yes_or_no_gets_an_exact_bound(sign):
     assert outcome(rows, rows, bound + TINY, sign=sign) == (0, [])
     assert outcome(rows, rows, bound - TINY, sign=sign) == (0, [1])
     assert outcome(rows, rows, bound - TINY, sign=sign, may_be_yes_or_no=False) == (0, [])
+
+
+def test_values_that_were_zero_or_one_only_in_the_search_get_the_usual_bound():
+    search, bound = [[0, 1], [1, 1]], lead_at_most(Y, X, 8, 0.04)
+    assert outcome([X, Y], search, bound + TINY) == (0, [])
+    assert outcome([X, Y], search, bound - TINY) == (0, [1])
 
 
 def test_another_point_takes_the_lead_once_it_is_shown_to_be_as_good():

@@ -28,6 +28,12 @@ def test_numbers_names_and_their_interactions_are_fitted_exactly():
     assert_allclose(model.effect(1, places, MEANS[None], 0.9), [[5, 8], [0, 0]], atol=1e-9)
 
 
+def test_levels_that_are_numbers_only_in_part_are_taken_as_names():
+    mixed = [{"x": None, "y": 2, "z": "auto"}[name] for name in LEVELS[1]]
+    found = Surrogate([LEVELS[0], mixed, *LEVELS[2:]], MEANS).shares(MEANS[None], 0.9)
+    assert_allclose(found.value * found.signal, PARTS, atol=1e-9)
+
+
 def test_an_interaction_of_four_factors_is_found():
     levels = np.array(list(product([-1, 1], repeat=6)))
     means = levels[:, :4].prod(axis=1) + 0.0

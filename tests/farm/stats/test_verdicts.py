@@ -5,6 +5,9 @@ import pytest
 from scipy import stats
 
 import farm
+from farm.studies.study import latest_run, open_lake
+from tests.farm.stats.given import asking_for
+from tests.farm.studies.by_hand import store
 from tests.support import cli, records, write
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore")]
@@ -114,9 +117,20 @@ def test_the_unit_of_a_metric_changes_no_verdict(scale, common):
 
 def test_best_ranks_fifty_thousand_points():
     write("levels.csv", "level\n" + "\n".join(map(str, range(50_000))))
-    body = "return abs(level - 31_000) + x / 1000"
-    run(body, factors={}, points="levels.csv", replications=3, repeatable=False)
-    ranked = farm.best("s")
+    run(
+        "return abs(level - 31_000)",
+        factors={},
+        points="levels.csv",
+        replications=1,
+        repeatable=False,
+    )
+    # Two more replications are stored directly, which is far quicker.
+    study, _ = latest_run(open_lake(None), "s")
+    keys = [(point.id, replication) for point in study.points for replication in (1, 2)]
+    values = np.add.outer(abs(np.arange(50_000) - 31_000), [0.001, 0.0005]).ravel()
+    store(*keys, lineage=study.lineage, kernel=study.kernel, value=values)
+    ranked = farm.best(asking_for(study, *[3] * 50_000))
+    assert set(ranked["n"]) == {3}
     assert (ranked["level"][0], ranked["verdict"][0], len(ranked)) == (31_000, "best", 50_000)
 
 

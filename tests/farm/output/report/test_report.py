@@ -66,6 +66,8 @@ def test_a_sample_gets_a_scatter_plot_a_factor_and_its_sensitivity():
         ("b", True),
     ]
     assert charts["sensitivity"] and page.answer[-1].startswith("a matters most")
+    fit = farm.sensitivity("model")["fit"][0]
+    assert f"a fitted model, which explains {fit:.1%} of" in page.under("Main effects")[0]
 
 
 def test_select_shows_how_the_field_narrowed():
