@@ -121,7 +121,8 @@ def test_a_data_file_counts_by_its_content():
 def test_words_and_padded_numbers_stay_text():
     written = ["no", "None", "on", "007", "1e3", "true", "1.10", "2026-03-04", "12:30"]
     assert levels("name", f"factors: {{name: [{', '.join(written)}]}}") == written
-    assert load_design(write("design.yaml", FURNACE + "name: 04")).study.name == "04"
+    study = load_design(write("design.yaml", FURNACE + "name: 04\npoints: [label: 1.10]")).study
+    assert (study.name, study.levels("label")) == ("04", ["1.10"])
 
 
 @pytest.mark.parametrize(

@@ -242,6 +242,11 @@ def test_a_comma_in_a_list_is_decimal_only_where_the_table_says_so(table, option
     assert loaded.study.levels("arrival_rate") == [rates]
 
 
+def test_only_the_numbers_of_a_table_settle_its_decimal_mark():
+    write("rows.csv", "name;heat\n1.5;0,5\n2.5;1,234")
+    assert levels(design(points="rows.csv").study, "name", "heat") == [("1.5", 0.5), ("2.5", 1.234)]
+
+
 def test_paths_start_from_the_design_and_its_file_hides_a_bundled_one():
     write("deep/rows.csv", "capacity\n2\n3\n4")
     text = "kernel: furnace\nparameters: {processing_time: 1, arrival_rate: 1}\npoints: "

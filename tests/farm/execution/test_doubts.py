@@ -10,6 +10,7 @@ import pytest
 
 from farm.design.loading import load_design
 from farm.engine.work import Job, Outcome
+from farm.engine.worker import NUMERIC_LIBRARIES
 from farm.execution import causes, checking
 from farm.execution.checking import ALIKE, NOT_REPEATED, SHARED_FILE, is_same
 from farm.execution.progress import Progress
@@ -132,10 +133,10 @@ def test_the_latest_runs_doubts_last_while_their_points_are_used():
         Doubt(ALIKE, ""),
         Doubt(ALIKE, "", ("gone",)),
     )
-    record(replace(study, doubts=(Doubt(SHARED_FILE, ""),)), versions={})
-    record(replace(study, doubts=doubts, libraries={"numpy": ["1"]}))
+    record(replace(study, doubts=(Doubt(SHARED_FILE, ""),), libraries={"numpy": ["1"]}))
+    record(replace(study, doubts=doubts), versions=dict.fromkeys(NUMERIC_LIBRARIES, "2"))
     recalled = Trust(design, Progress("s", False)).recalled(Lake("lake"), study)
-    assert (recalled.doubts, recalled.libraries) == (doubts[:2], {"numpy": ["1"]})
+    assert (recalled.doubts, recalled.libraries["numpy"]) == (doubts[:2], ["1", "2"])
 
 
 def test_more_replications_can_lift_only_the_doubt_that_they_are_alike():

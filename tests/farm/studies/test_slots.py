@@ -36,6 +36,7 @@ def test_scattered_rows_agree_with_a_dictionary(monkeypatch, seed):
     for some in (keys[20:], keys[:7], keys[7:20]):
         store(*[(*key, status[key]) for key in some], x=[x.get(key) for key in some])
     store(*[(point, 0) for point in wanted], x=[-1.0] * 3, lineage=Lineage("1", 2, True))
+    record(study_of(dict.fromkeys("abcz", 7)))  # an earlier design asked for more
     record(study)
 
     usual = [(point, number) for point in wanted for number in range(wanted[point])]
@@ -82,3 +83,8 @@ def test_a_stretch_of_numbers_ends_where_the_point_changes():
     store(("a", 0), ("a", 1), ("b", 2), ("b", 3))
     states = results_of(study_of({"a": 4, "b": 4})).states
     assert list(states) == [OK, OK, MISSING, MISSING, MISSING, MISSING, OK, OK]
+
+
+def test_a_stretch_of_numbers_ends_at_a_gap():
+    store(("a", 0), ("a", 2), ("a", 3))
+    assert list(results_of(study_of({"a": 4})).states) == [OK, MISSING, OK, OK]
