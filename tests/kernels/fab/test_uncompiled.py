@@ -1,4 +1,4 @@
-"""With NUMBA_DISABLE_JIT set, every kernel runs as plain Python."""
+"""With NUMBA_DISABLE_JIT set, the simulators run as plain Python."""
 
 import json
 import os
@@ -26,6 +26,7 @@ OWN_RULES = {"dispatch": "own.py:by_due_date", "batching": "own.py:oldest"}
 FURNACE_RULES = ["FIFO", "H", "MBS(2)", "MCR", "RHCR", "NACHM", "MPC(2,3)", "PRICE"]
 
 _FURNACE = {"capacity": 2, "processing_time": [2, 2], "traffic_intensity": 0.3}
+#: The searches of `tardiness` and `flowshop` need numba. These cases do not reach them.
 OTHER_KERNELS = {
     "furnace": _FURNACE | {"jobs": 50, "policy": "HA", "mttf": 20, "mttr": 1},
     "furnace_mdp": _FURNACE | {"caps": [4, 4], "tolerance": 0.01},

@@ -148,6 +148,7 @@ _BY_WAFERS = maintenance("A", 1, 5, 1, "pieces")
     [
         (step("A", 1, PTIME2=0.5), "PTIME2", "applies only where PDIST is uniform"),
         (step("A", 1, PDIST="uniform"), "PTIME2", "needs a column 'PTIME2'"),
+        (step("A", "5%"), "PTIME", "not a number"),
         (step("A", 1e13), "PTIME", "must be at most"),
         (step("F", 1), "PTPER", "F has a BATCHCRITF"),
         (step("F", 1, BATCHMX=10_001), "BATCHMX", "must be at most 10,000"),
