@@ -45,6 +45,18 @@ def test_an_unknown_is_at_best_the_best_seen_and_at_worst_three_ranges_past_the_
     assert [with_unknown(count) for count in (0, most, most + 2)] == [False, False, True]
 
 
+def test_a_study_counts_each_failure_and_each_absent_value_once():
+    """With 50 for each unknown, the means would be 17.8 and 19.3, against the baseline's 19."""
+    outcomes = {
+        "a": [18, 20] * 13,
+        "four": [10, 14] * 11 + [FAILS, FAILS, None, None],
+        "five": [10, 14] * 10 + [12, FAILS, FAILS, FAILS, None, None],
+    }
+    given(outcomes)
+    verdicts = column(farm.compare("s", factor="rule", baseline="a"), "verdict")
+    assert verdicts == {"four": "better", "five": "no verdict"}
+
+
 def test_an_unknown_yes_or_no_is_one_or_the_other():
     def with_failed(*failed):
         return turns([1, 1, 1, 0] * 2, [1, 0, 0, 0] * 2, 1, failed, is_proportion=True)

@@ -1,12 +1,14 @@
 """A figure shows each point of a chart in its own panel, place and colour."""
 
+import base64
 import math
 
 from matplotlib.colors import to_hex
 
 from farm.output.charts.chart import Chart, Panel, Trace, factor_axis, number_axis
 from farm.output.charts.drawing import figure_of
-from farm.output.plot_style import UNDECIDED_COLOUR
+from farm.output.plot_style import UNDECIDED_COLOUR, plot_style
+from farm.output.report.page import embedded
 
 
 def point(look, x, y):
@@ -41,3 +43,11 @@ def test_every_panel_is_drawn_under_its_title_on_the_same_scales():
         assert (axes.get_xscale(), axes.get_yscale()) == ("log", "linear")
         assert (axes.get_xlim(), axes.get_ylim()) == ((x.low, x.high), (y.low, y.high))
     assert [axes.get_ylabel() for axes in figure.axes] == ["cost", "", "cost"]
+
+
+def test_a_figure_in_a_page_is_the_whole_picture():
+    axis = number_axis("load", [0, 1])
+    with plot_style():
+        source = embedded(figure_of([Chart(axis, axis, [Panel("", [point(0, 0, 1)])])], 3))
+    picture = base64.b64decode(source.removeprefix("data:image/svg+xml;base64,")).decode()
+    assert ">load<" in picture and picture.rstrip().endswith("</svg>")

@@ -97,6 +97,13 @@ def test_scattered_points_get_a_chart_a_factor_and_too_many_are_said_to_be_sampl
     assert "at 2 of 3 points" in chart.y.title and len(plotted(chart)["", ""]) == 2
 
 
+def test_a_panel_with_a_lone_point_does_not_turn_a_grid_into_scatter_plots():
+    outcomes = {(1, 1, "a"): 1, (1, 1, "b"): 2, (2, 1, "a"): 3, (1, 2, "a"): 4, (3, 1, "a"): 5}
+    given(outcomes, "load size rule")
+    (chart,) = charts("means")
+    assert plotted(chart)["size = 2", "a"] == [(1, 4)]
+
+
 def test_a_map_gives_each_setting_its_winner_or_says_who_could_be():
     def cost(load, size, rate, rule):
         if (load, size, rate) == (3, 2, 2):
