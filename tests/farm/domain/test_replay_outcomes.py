@@ -142,3 +142,12 @@ def test_a_wrong_value_is_blamed_on_the_table_or_the_option(capacity, options, m
     write("log.csv", "time,family\n0,a\n9,a")
     with pytest.raises(farm.InputError, match=message):
         replay(**options)
+
+
+def test_a_jobs_name_says_nothing_of_the_decimal_mark_and_starts_share_the_logs_unit():
+    write("families.csv", "family,capacity,processing_time\na,1,1")
+    write("log.csv", "lot;time;family;start\n1.5;0,5;a;1,250\n2;9;a;9")
+    assert replay(show="batches")["start"].tolist() == [0.5, 9, 1.25, 9]
+    write("log.csv", "time (h),family,start (min)\n0,a,1\n9,a,9")
+    with pytest.raises(farm.InputError, match="different time units"):
+        replay()

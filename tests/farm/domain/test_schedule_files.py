@@ -185,3 +185,30 @@ def test_orders_come_from_a_file_or_a_list():
         farm.solve_flowshop("o.csv", method="guess", decimal="comma", **shop)
     with pytest.raises(farm.InputError, match="row 2, column 'size': should be above 0"):
         farm.solve_flowshop(write("o.csv", "order,size\na,0"), **shop)
+
+
+def test_names_that_look_like_numbers_say_nothing_of_the_decimal_mark():
+    """Only 0,5 shows it, and so 1,250 is not 1250."""
+    jobs, machines = (
+        "job;family;p;due\n1.5;2.5;1,250;0,5",
+        "tool;capacity;recipe;free\n3.5;1,5;2.5;1,125",
+    )
+    assert column(solve(jobs, machines), "end") == {"1.5": 2.375}
+    orders = write("o.csv", "order;size\n1.5;1,250\nb;0,5")
+    assert farm.solve_flowshop(orders, item_times=[1, 1], capacity=2, jobs=1).objective == 3.5
+
+
+@pytest.mark.parametrize("title", ["ready", "due", "latest_start", "begin", "finish"])
+def test_no_column_of_times_may_be_in_another_unit(title):
+    tables = (
+        "job,family,p (h),ready,due,latest_start\na,x,1,0,5,9",
+        "tool,capacity\nm,1",
+        "tool,begin,finish\nm,6,7",
+    )
+    with pytest.raises(farm.InputError, match=r"different time units|is in minutes"):
+        solve(*(table.replace(title, f"{title} (min)") for table in tables))
+
+
+def test_without_machines_a_column_of_wafers_is_told_both_things_that_it_lacks():
+    with pytest.warns(UserWarning, match=r"name it 'size' .*, and give a table of machines"):
+        solve("job,family,p,due,wafers\na,x,1,5,25")

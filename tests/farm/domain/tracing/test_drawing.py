@@ -105,6 +105,7 @@ def test_a_fabs_batches_stand_on_their_groups_tools(lake, groups):
     batches = farm.trace("fab", show="batches", **part)
     tools = batches["group"].astype(str) + " " + batches["tool"].astype(str)
     assert bars(top, top.collections[0]) == spans(tools, batches["start"], batches["end"].fillna(4))
+    assert batches["lots"].min() >= 1
     assert batches["tool"].min() == 1 and (set(batches["group"]) == {"Litho"}) == bool(groups)
     row, (times, means) = farm.rows("fab", lake=lake).iloc[0], whole.lines[0].get_data()
     at_litho = row["queue_length_by_group"][list(row["groups"]).index("Litho")]
@@ -136,6 +137,9 @@ def test_welchs_plot_has_the_curves_and_their_levels(lake):
     assert axes.lines[0].get_label() == "mean of 2 replications"
     part = farm.trace("group", show="welch", start=50, until=60, lake=lake)
     assert part["mean"].tolist() == table["mean"][250:300].tolist()
+    first = farm.trace("group", show="welch", replications=1, lake=lake)
+    assert first["mean"][100:].mean() == pytest.approx(rows["queue_length"][0])
+    assert farm.trace("group", show="welch", limit=1, lake=lake).equals(table.head(1))
 
 
 @pytest.mark.parametrize(

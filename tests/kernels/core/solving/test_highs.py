@@ -33,3 +33,13 @@ def test_a_search_that_outgrows_its_memory_is_stopped():
     budget.memory_bytes = -(2**40)
     run_within(highs := knapsack(), budget)
     assert highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt
+
+
+def test_a_model_runs_after_the_users_own_with_more_threads():
+    other = highspy.Highs()
+    other.silent()
+    other.resetGlobalScheduler(True)
+    other.setOptionValue("threads", 2)
+    other.maximize(other.addBinary())
+    run_within(highs := knapsack(), Budget())
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
