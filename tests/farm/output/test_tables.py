@@ -63,6 +63,19 @@ def test_exact_values_are_shown_without_counts_or_intervals():
     )
 
 
+def test_an_exact_comparison_at_several_settings_has_a_block_for_each():
+    rules = {"a": 10, "b": 8, "c": 10}
+    given({(load, rule): load * rules[rule] for load in (1, 2) for rule in rules}, "load rule")
+    assert printed("compare", "s", "--factor", "rule", "--baseline", "a")[1] == [
+        "load | rule | difference | change | verdict",
+        "1 | b | -2 | -20.00% | better",
+        "1 | c | 0 | 0.00% | equal",
+        "",
+        "2 | b | -4 | -20.00% | better",
+        "2 | c | 0 | 0.00% | equal",
+    ]
+
+
 def test_a_comparison_shows_holms_p_value_and_the_change_of_each_level():
     """Against a constant, t is 8.66 and −1.73, with p = 0.013 and 0.225."""
     given({"a": [10] * 3, "b": around(15), "c": around(9), "d": [unstable(1)] * 3})

@@ -191,6 +191,8 @@ def test_a_fitted_model_needs_twelve_points_and_names_factors_that_vary_together
     assert set(found["note"]) == {"load and size vary together"}
     with pytest.raises(farm.InputError, match="11 usable points are no full factorial"):
         farm.sensitivity(replace(study, points=study.points[:11]))
+    two = farm.sensitivity(replace(study, points=study.points[:2], factors=("load",)))
+    assert two[["method", "total"]].to_numpy().tolist() == [["factorial", 1]]
     with pytest.raises(farm.InputError, match="only one point"):
         farm.sensitivity(replace(study, points=study.points[:1]))
 
