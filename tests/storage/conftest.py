@@ -1,15 +1,15 @@
 import threading
 
-import boto3
 import pytest
-from moto.server import DomainDispatcherApplication, create_backend_app
-from werkzeug.serving import make_server
 
 
 class S3:
     """moto's server, which can be told to refuse reads of rows."""
 
     def __init__(self):
+        from moto.server import DomainDispatcherApplication, create_backend_app
+        from werkzeug.serving import make_server
+
         self._moto = DomainDispatcherApplication(create_backend_app)
         self.server = make_server("127.0.0.1", 0, self._serve, threaded=True)
         self.address = f"127.0.0.1:{self.server.server_port}"
@@ -26,6 +26,8 @@ class S3:
 
 @pytest.fixture(scope="session")
 def s3():
+    import boto3  # not at the top, so that the other tests here need neither it nor moto
+
     s3 = S3()
     threading.Thread(target=s3.server.serve_forever, daemon=True).start()
     boto3.client("s3", endpoint_url=f"http://{s3.address}").create_bucket(Bucket="fab")

@@ -1,9 +1,10 @@
 """References to kernels. They are small, pickle anywhere, and load on any worker."""
 
 import hashlib
+import os
 import sys
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from importlib import import_module
 from pathlib import Path
 from pkgutil import resolve_name
@@ -94,6 +95,13 @@ class KernelReference:
 
 def registered() -> dict[str, str]:
     """Each registered kernel's name, and where it lives."""
+    # Looking takes half of a small study's time. Installing a package changes a folder on the path.
+    folders = [Path(folder).absolute() for folder in sys.path]
+    return _registered(*((f, f.stat().st_mtime_ns) for f in folders if os.access(f, os.R_OK)))
+
+
+@lru_cache(maxsize=1)
+def _registered(*_folders: tuple[Path, int]) -> dict[str, str]:
     from importlib.metadata import entry_points
 
     return {entry.name: entry.value for entry in entry_points(group=ENTRY_POINT_GROUP)}

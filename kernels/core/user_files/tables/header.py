@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import lru_cache
 from itertools import islice
 
 from kernels.core.errors import InputError
@@ -106,6 +107,7 @@ def _positions(keys: list[str], column: Column) -> list[int]:
     return own or [position for position, key in enumerate(keys) if key in synonyms]
 
 
+@lru_cache(maxsize=4096)
 def _key(title: str) -> str:
     plain = _BRACKETED.sub("", unicodedata.normalize("NFKC", title[:200]))
     return re.sub(r"[\W_]", "", plain).casefold()
