@@ -33,7 +33,6 @@ from kernels.fab.records import (
     record,
 )
 from kernels.fab.system import System
-from kernels.fab.uncompiled import NUMBA_IS_OFF, with_attributes
 
 # Each lot, tool, outage and order has at most one event ahead, whose number begins with the lots'.
 TOOL_EVENTS = MAX_LOTS
@@ -103,8 +102,6 @@ FAB = record(
     open_limits=(record(step=int, deadline=float), (MAX_LOTS, MAX_OPEN_LIMITS)),
     notes=(NOTE, TRACE_PLACES),
 )
-if NUMBA_IS_OFF:
-    FAB = with_attributes(FAB)
 
 
 def new_state(system: System, seed: SeedSequence) -> Records:

@@ -1,4 +1,4 @@
-"""With NUMBA_DISABLE_JIT set, the simulators run as plain Python."""
+"""With NUMBA_DISABLE_JIT set, every kernel runs as plain Python."""
 
 import json
 import os
@@ -26,14 +26,13 @@ OWN_RULES = {"dispatch": "own.py:by_due_date", "batching": "own.py:oldest"}
 FURNACE_RULES = ["FIFO", "H", "MBS(2)", "MCR", "RHCR", "NACHM", "MPC(2,3)", "PRICE"]
 
 _FURNACE = {"capacity": 2, "processing_time": [2, 2], "traffic_intensity": 0.3}
-#: The searches of `tardiness` and `flowshop` need numba. These cases do not reach them.
 OTHER_KERNELS = {
     "furnace": _FURNACE | {"jobs": 50, "policy": "HA", "mttf": 20, "mttr": 1},
     "furnace_mdp": _FURNACE | {"caps": [4, 4], "tolerance": 0.01},
     "burn_in": {"sizes": [30, 40], "capacity": 100, "processing_time": 25, "workload": 0.5}
     | {"jobs": 50, "policy": "DJAH(DP)"},
-    "tardiness": {"families": 2, "jobs_per_family": 3, "capacity": 2},
-    "flowshop": {"orders": 5, "jobs": 3, "method": "johnson"},
+    "tardiness": {"families": 2, "jobs_per_family": 3, "capacity": 2, "method": "paper"},
+    "flowshop": {"orders": 5, "jobs": 3},
 }
 
 
