@@ -1,4 +1,4 @@
-"""The designs and papers that come with the package."""
+"""The papers that come with the package."""
 
 from importlib import import_module
 from pathlib import Path
@@ -11,11 +11,6 @@ if TYPE_CHECKING:
 TESTBED = "smt2020"
 
 _FOLDER = Path(__file__).parent
-
-
-def bundled_designs() -> dict[str, Path]:
-    """Each design's name, which `farm run` takes in place of a path, and its file."""
-    return {path.stem: path for path in sorted(_FOLDER.glob("*/*.yaml"))}
 
 
 def paper_names() -> list[str]:

@@ -6,6 +6,8 @@ Each name is imported when it is first used, so that the command line starts qui
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from farm.installation import check_not_hidden
+
 if TYPE_CHECKING:
     from farm.design.catalogue import designs, init, kernels
     from farm.domain.replaying import replay
@@ -67,6 +69,9 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names:
+            check_not_hidden("kernels", "storage")
+            if name == "reproduce":
+                check_not_hidden("experiments")
             return getattr(import_module(module), name)
     raise AttributeError(f"module 'farm' has no attribute {name!r}")
 

@@ -14,6 +14,8 @@ from typing import Any
 
 import click
 
+from farm.installation import HiddenPackageError, check_not_hidden
+
 WORK_FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -48,6 +50,14 @@ class FarmGroup(click.Group):
         return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
+        try:
+            check_not_hidden("kernels", "storage")
+            return self._invoke(ctx)
+        except HiddenPackageError as error:
+            say(f"error: {error}")
+            ctx.exit(BAD_INPUT)
+
+    def _invoke(self, ctx: click.Context) -> Any:
         from farm.errors import InputError, LakeError, RunError
         from storage.errors import WriteError
 

@@ -12,10 +12,10 @@ import pandas as pd
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
-from experiments.bundled import bundled_designs
 from farm.design.kernel.references import find_kernel, registered
 from farm.design.keys import DEFAULT_REPLICATIONS
 from farm.errors import InputError
+from farm.installation import bundled_designs
 from farm.studies.columns import METRIC_TYPES, parameter_types
 from kernels.core.contract import Kernel
 from storage.errors import cause_of

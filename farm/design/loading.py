@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from experiments.bundled import bundled_designs
 from farm.design.axes import Axes, names_on, read_axes
 from farm.design.document import MAX_BYTES, Document, parse, plain, text_of
 from farm.design.fields import field_types
@@ -28,6 +27,7 @@ from farm.design.keys import (
 from farm.design.levels import PlacedValue
 from farm.design.points import attachments_in, expand
 from farm.design.validation import validated
+from farm.installation import bundled_designs
 from farm.studies.columns import parameter_types
 from farm.studies.study import Lineage, SampleLayout, Study
 from kernels.core.contract import Kernel, Parameters

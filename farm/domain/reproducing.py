@@ -12,6 +12,7 @@ from farm.design.loading import Design, load_design
 from farm.engine.placement import Placement
 from farm.errors import InputError, RunError
 from farm.execution.running import run_design
+from farm.installation import bundled_designs
 from farm.studies.study import LakeLocation
 from kernels.core.errors import unknown
 
@@ -109,7 +110,7 @@ def _paper_named(text: str) -> str:
 
 
 def _design(study: Study, quick: bool) -> Design:
-    source = study.content or bundled.bundled_designs()[study.design]
+    source = study.content or bundled_designs()[study.design]
     if not quick:
         return load_design(source, {"name": study.design} if study.content else None)
     keys: dict[str, object] = {"name": f"{study.design}-quick"}

@@ -2,9 +2,12 @@
 
 import json
 import os
+import shutil
 import socket
+import tempfile
 import threading
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -42,12 +45,14 @@ class Cluster:
         too_long = f"{self._address} does not answer like a Ray head; is it the right port?"
         timer = threading.Timer(CONNECT_SECONDS, self._send, [messages.Fatal(too_long, True)])
         timer.start()
+        scratch = tempfile.mkdtemp(prefix="farm-code-")
         try:
+            code = [_as_regular_package(Path(path), scratch) for path in self._start.code]
             ray.init(
                 address=self._address,
                 log_to_driver=False,
                 runtime_env={
-                    "py_modules": [*_of_submitted_job("py_modules"), *self._start.code],
+                    "py_modules": [*_of_submitted_job("py_modules"), *code],
                     "excludes": [*_of_submitted_job("excludes"), "__pycache__"],
                     "env_vars": worker_environment,
                 },
@@ -60,6 +65,7 @@ class Cluster:
             ) from None
         finally:
             timer.cancel()
+            shutil.rmtree(scratch, ignore_errors=True)
         self._check_nodes()
 
     def stop(self) -> None:
@@ -104,6 +110,20 @@ class Cluster:
                 raise Refusal(cannot_run(error)) from None
             except ray.exceptions.RayError:
                 continue
+
+
+def _as_regular_package(path: Path, scratch: str) -> str:
+    """Any regular package of its name on a node, as of an old release, would hide a namespace."""
+    if path.is_file() or (path / "__init__.py").exists():
+        return str(path)
+    copy = Path(scratch, path.name)
+    # File by file, since `copytree` would make the copy of a read-only installation read-only.
+    for file in (f for f in path.rglob("*") if f.is_file() and "__pycache__" not in f.parts):
+        target = copy / file.relative_to(path)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, target)
+    (copy / "__init__.py").touch()
+    return str(copy)
 
 
 def _of_submitted_job(key: str) -> list[str]:

@@ -23,15 +23,13 @@ from farm.engine import messages
 from farm.engine.sharing import Sharer
 from farm.engine.work import Chunk, Demand, Job, Lost, Outcome
 from farm.errors import InputError, RunError
+from farm.installation import PACKAGES, ROOT
 
 #: A cluster's head that is silent for this long counts as lost.
 SILENCE_SECONDS = 60.0
 STOP_SECONDS = 15.0
 #: An autoscaler looks at no more waiting tasks than this at a time.
 MOST_WAITING = 1000
-
-#: The folder that holds our packages.
-_ROOT = Path(__file__).parents[2]
 
 
 class RayEngine:
@@ -173,12 +171,12 @@ class RayEngine:
 
 def _python_path() -> str:
     """Where this process finds its modules, wherever the relay's home and folder are."""
-    folders = [*filter(None, sys.path), str(_ROOT)]
+    folders = [*filter(None, sys.path), str(ROOT)]
     return os.pathsep.join(dict.fromkeys(str(Path(folder).absolute()) for folder in folders))
 
 
 def _code(design: Design) -> list[str]:
-    paths = [_ROOT / "farm", _ROOT / "kernels"]
-    if isinstance(design.reference.code, Registered):
+    paths = [ROOT / package for package in PACKAGES]
+    if isinstance(design.reference.code, Registered) and not design.reference.is_built_in:
         paths.append(design.reference.code.location)
     return list(dict.fromkeys(map(str, paths)))

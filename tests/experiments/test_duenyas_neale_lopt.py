@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 from ruamel.yaml import YAML
 
-from experiments.bundled import bundled_designs
 from experiments.duenyas_neale import lopt
+from farm.installation import bundled_designs
 from kernels.furnace_mdp import MdpParameters, solve
 
 DESIGN = YAML(typ="safe").load(bundled_designs()[lopt.STUDY.design])

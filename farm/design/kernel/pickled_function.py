@@ -22,10 +22,10 @@ from pydantic import BaseModel
 
 from kernels.core.errors import InputError
 from kernels.core.user_files.code import (
-    OWN_PACKAGES,
     UserFunction,
     digest_of,
     is_in_a_library,
+    is_ours,
     module_sources,
 )
 from kernels.core.user_files.importing import UNPICKLED, Source, install
@@ -98,8 +98,7 @@ def is_installed(module: ModuleType) -> bool:
     if module.__name__ == "__main__":
         return False
     file = getattr(module, "__file__", None)
-    own = module.__name__.partition(".")[0] in OWN_PACKAGES
-    return own or file is None or is_in_a_library(file)
+    return file is None or is_ours(file) or is_in_a_library(file)
 
 
 def _pickle_by_value(function: Any, modules: set[ModuleType]) -> bytes:

@@ -20,7 +20,9 @@ from kernels.core.user_files.attachments import Attachment, read_bytes
 from kernels.core.user_files.importing import Source, install
 
 _REFERENCE = re.compile(r"(.+\.py)\s*:\s*(\w+)")
-OWN_PACKAGES = {"farm", "kernels", "storage", "experiments"}
+_OUR_ROOT = Path(__file__).resolve().parents[3]
+#: A user's folder may share one of these names, and add modules of its own to the package.
+_OUR_PACKAGES = ("farm", "kernels", "storage", "experiments")
 
 
 class UserFunction(Attachment):
@@ -84,6 +86,10 @@ def is_in_a_library(path: str) -> bool:
     return in_python or not parts.isdisjoint({"site-packages", "dist-packages"})
 
 
+def is_ours(path: str) -> bool:
+    return any(Path(path).resolve().is_relative_to(_OUR_ROOT / name) for name in _OUR_PACKAGES)
+
+
 def _reachable(folder: Path, module: str, known: dict[str, Source]) -> dict[str, Source]:
     """`module` and all that it imports, directly or not, other than installed packages."""
     found = {"": Source("", f"import {module}", is_package=False), **known}
@@ -92,30 +98,28 @@ def _reachable(folder: Path, module: str, known: dict[str, Source]) -> dict[str,
         importer = waiting.pop()
         for name in _imported_names(importer, found[importer]):
             parts = name.split(".")
-            if name in found or (root := _root_of(parts[0], folder)) is None:
+            if name in found or (root := _root_of(parts, folder)) is None:
                 continue
             if (source := _find(root.joinpath(*parts))) is None:
                 continue
             for depth in range(1, len(parts)):
                 # A plain folder is a package too, but only where a module is found inside it.
-                parent = root.joinpath(*parts[:depth])
-                found.setdefault(".".join(parts[:depth]), _find(parent) or Source("", "", True))
+                parent, package = _find(root.joinpath(*parts[:depth])), ".".join(parts[:depth])
+                if parent or package not in _OUR_PACKAGES:
+                    found.setdefault(package, parent or Source("", "", True))
             found[name] = source
             waiting.append(name)
     del found[""]
     return found
 
 
-def _root_of(package: str, folder: Path) -> Path | None:
+def _root_of(parts: list[str], folder: Path) -> Path | None:
     """The folder that holds a top-level module of the user's own: `folder`, or one on sys.path."""
-    beside = _find(folder / package)
-    if package in OWN_PACKAGES:
-        if beside is not None and folder != Path(__file__).resolve().parents[3]:
-            raise InputError(f"{beside.path}: batchfarm has a package of that name; rename it")
-        return None
+    if (package := parts[0]) in _OUR_PACKAGES:
+        return _root_beside_ours(parts, folder)
     if package in sys.stdlib_module_names:
         return None
-    if beside is not None:
+    if _find(folder / package) is not None:
         return folder
     if spec := PathFinder.find_spec(package):
         place = next(iter(spec.submodule_search_locations or ()), spec.origin)
@@ -124,6 +128,19 @@ def _root_of(package: str, folder: Path) -> Path | None:
         if place and not (folder / package).is_dir():
             return Path(place).resolve().parent
     return folder
+
+
+def _root_beside_ours(parts: list[str], folder: Path) -> Path | None:
+    """A run needs nothing of our `experiments`, but all of the other packages."""
+    for root in (Path(place).resolve() for place in (folder, *sys.path)):
+        is_users = root != _OUR_ROOT and not is_in_a_library(str(root))
+        if is_users and (theirs := _find(root.joinpath(*parts))):
+            ours = _OUR_ROOT.joinpath(*parts[:2])
+            hidden = next(filter(Path.exists, (ours, ours.with_suffix(".py"))), None)
+            if hidden and parts[0] != "experiments":
+                raise InputError(f"{theirs.path} hides batchfarm's {hidden}; rename it")
+            return root
+    return None
 
 
 def digest_of(name: str, sources: dict[str, Source]) -> str:

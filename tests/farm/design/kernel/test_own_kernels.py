@@ -201,7 +201,7 @@ def test_helpers_on_the_path_or_in_a_package_count_too(helper, imported, monkeyp
 def test_a_helper_named_like_one_of_our_packages_is_pointed_out():
     write("code/storage.py", "")
     write("code/model.py", "import storage")
-    with pytest.raises(farm.InputError, match="batchfarm has a package of that name"):
+    with pytest.raises(farm.InputError, match="hides batchfarm's"):
         run()
 
 

@@ -1,1 +1,0 @@
-"""Bundled designs, the papers' published figures, and the comparison between them."""

@@ -1,1 +1,0 @@
-"""The models, one package each, and in `core` what they are made of."""

@@ -1,1 +1,0 @@
-"""The Parquet lake: its layout, and writing, reading, merging and querying it."""
