@@ -43,7 +43,7 @@ def _attempt(lake: Lake, sql: str, consume: Callable[[pa.RecordBatchReader], T])
             for kernel, sources in tables.items():
                 create_view(database, kernel, sources, spellings)
             result = database.sql(_only_query(database, spellings.in_query(sql)))
-            return consume(spellings.in_result(result.to_arrow_reader(2**16)))
+            return consume(spellings.in_result(result.arrow(2**16)))
 
     try:
         return patiently(answer)
@@ -60,13 +60,14 @@ def _attempt(lake: Lake, sql: str, consume: Callable[[pa.RecordBatchReader], T])
         raise LakeError(spellings.restored(str(error))) from None
 
 
-def _only_query(connection: duckdb.DuckDBPyConnection, sql: str) -> duckdb.Statement:
-    match connection.extract_statements(sql):
-        case [statement] if statement.type == duckdb.StatementType.SELECT:
-            return statement
-        # A PIVOT is several steps, as it first looks for its columns. So is CREATE ... AS PIVOT.
-        case [statement] if statement.type.name == "MULTI" and _starts_as_a_query(sql):
-            return statement
+def _only_query(connection: duckdb.DuckDBPyConnection, sql: str) -> str:
+    # A PIVOT first looks for its columns. DuckDB 1 makes that a step with no text of its own.
+    statements = connection.extract_statements(sql)
+    match [each.type.name for each in statements if each.query or each.type.name != "CREATE"]:
+        case ["SELECT"] if len(statements) == 1 or _starts_as_a_query(sql):
+            return sql
+        case ["MULTI"] if _starts_as_a_query(sql):  # DuckDB 2, where CREATE ... AS PIVOT is one too
+            return sql
     raise LakeError("the lake is read-only to SQL: give one SELECT statement")
 
 
