@@ -11,7 +11,7 @@ from benchmarks.loopback_cluster import loopback_cluster
 from benchmarks.measure import Result, show
 from benchmarks.processes import driver_seconds
 from farm.design.loading import load_design
-from farm.engine.placement import Placement
+from farm.engine.driver.placement import Placement
 from farm.execution.running import RunResult, run_design
 
 KERNEL = f"{Path(__file__).with_name('spin.py')}:nap"

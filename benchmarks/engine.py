@@ -14,7 +14,7 @@ from unittest.mock import patch
 from benchmarks.measure import Result, show
 from benchmarks.processes import driver_seconds, peer_ray_environment
 from farm.design.loading import load_design
-from farm.engine.placement import Placement
+from farm.engine.driver.placement import Placement
 from farm.execution.running import RunResult, run_design
 
 KERNEL = f"{Path(__file__).with_name('spin.py')}:spin"
@@ -52,7 +52,7 @@ def run() -> Iterator[Result]:
         )
 
         before = driver_seconds()
-        with patch("farm.engine.scheduler.MAX_CHUNK_SIZE", 1):
+        with patch("farm.engine.driver.scheduler.MAX_CHUNK_SIZE", 1):
             tasks = sweep(3000, work=[0]).computed
         a_task = (driver_seconds() - before) / tasks
         yield Result("driver and relay: processor ms a task", 1000 * a_task)

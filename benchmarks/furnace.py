@@ -14,9 +14,9 @@ from numpy.random import SeedSequence
 from benchmarks.measure import Result, show
 from benchmarks.peers.furnace_simpy import Family, Furnace
 from kernels.furnace import FurnaceParameters, simulate
-from kernels.furnace.compiled_rule import built_in
-from kernels.furnace.replication import Replication
 from kernels.furnace.rules.h import minimum_batches
+from kernels.furnace.simulation.compiled_rule import built_in
+from kernels.furnace.simulation.replication import Replication
 
 #: Examples 6 and 7 of Duenyas and Neale, at loads of 0.4 and 0.8.
 TWO_FAMILIES: dict[str, Any] = {"holding_cost": (2, 1), "capacity": 10, "service_rate": 0.5}

@@ -18,7 +18,7 @@ from benchmarks.measure import Result, show
 from experiments import duenyas_neale
 from experiments.smt2020.testbed import models_in
 from kernels.furnace import FurnaceParameters, applicable_policies, simulate
-from kernels.furnace.rules.price_tuning import model_of, tune
+from kernels.furnace.rules.price.tuning import model_of, tune
 from kernels.furnace_mdp import MdpParameters, solve
 
 Values = dict[str, Any]

@@ -16,7 +16,7 @@ from typing import Any
 
 import psutil
 
-from farm.engine.private_ray import (
+from farm.engine.on_ray.private_ray import (
     NO_MONITORING,
     leave_out_idle_services,
     quiet_environment,

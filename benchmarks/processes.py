@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psutil
 
-from farm.engine.private_ray import quiet_environment, scratch_folder
+from farm.engine.on_ray.private_ray import quiet_environment, scratch_folder
 
 FARM = str(Path(sys.executable).with_name("farm"))
 
@@ -68,5 +68,5 @@ def peer_ray_environment() -> Iterator[dict[str, str]]:
 def driver_seconds() -> float:
     """The processor time of this process and of its relay."""
     driver = psutil.Process()
-    relays = [child for child in driver.children() if "farm.engine.relay" in child.cmdline()]
+    relays = [child for child in driver.children() if "farm.engine.on_ray.relay" in child.cmdline()]
     return sum(sum(process.cpu_times()[:2]) for process in [driver, *relays])

@@ -10,21 +10,21 @@ from farm.installation import check_not_hidden
 
 if TYPE_CHECKING:
     from farm.design.catalogue import designs, init, kernels
-    from farm.domain.replaying import replay
-    from farm.domain.reproducing import reproduce
-    from farm.domain.solving import Solved, solve_flowshop, solve_tardiness
-    from farm.domain.tracing.traces import plot_trace, trace
+    from farm.domain.replay.replaying import replay
+    from farm.domain.reproduce.reproducing import reproduce
+    from farm.domain.solve.solving import Solved, solve_flowshop, solve_tardiness
+    from farm.domain.trace.traces import plot_trace, trace
     from farm.errors import InputError, LakeError, RunError
     from farm.execution.planning import plan
     from farm.execution.run_result import RunResult
     from farm.execution.running import run
     from farm.output.charts.plotting import plot
-    from farm.output.pivoting import table
     from farm.output.report.study_report import report
-    from farm.stats.comparisons import compare
-    from farm.stats.ranking import best
-    from farm.stats.sensitivity import sensitivity
+    from farm.output.tables.pivoting import table
+    from farm.stats.sensitivity.indices import sensitivity
     from farm.stats.summaries import summary
+    from farm.stats.verdicts.best import best
+    from farm.stats.verdicts.comparisons import compare
     from farm.studies.reading import failures, query, rows, status
     from farm.studies.removal import remove, rename
     from farm.studies.typed import as_typed
@@ -42,10 +42,10 @@ __all__ = [
 
 _HOMES = {
     "farm.design.catalogue": ("designs", "init", "kernels"),
-    "farm.domain.replaying": ("replay",),
-    "farm.domain.reproducing": ("reproduce",),
-    "farm.domain.solving": ("Solved", "solve_flowshop", "solve_tardiness"),
-    "farm.domain.tracing.traces": ("plot_trace", "trace"),
+    "farm.domain.replay.replaying": ("replay",),
+    "farm.domain.reproduce.reproducing": ("reproduce",),
+    "farm.domain.solve.solving": ("Solved", "solve_flowshop", "solve_tardiness"),
+    "farm.domain.trace.traces": ("plot_trace", "trace"),
     "farm.errors": ("InputError", "LakeError", "RunError"),
     "farm.studies.upkeep": ("compact",),
     "farm.execution.planning": ("plan",),
@@ -54,12 +54,12 @@ _HOMES = {
     "farm.execution.running": ("run",),
     "farm.execution.run_result": ("RunResult",),
     "farm.output.charts.plotting": ("plot",),
-    "farm.output.pivoting": ("table",),
+    "farm.output.tables.pivoting": ("table",),
     "farm.studies.removal": ("remove", "rename"),
     "farm.studies.typed": ("as_typed",),
-    "farm.stats.comparisons": ("compare",),
-    "farm.stats.ranking": ("best",),
-    "farm.stats.sensitivity": ("sensitivity",),
+    "farm.stats.verdicts.comparisons": ("compare",),
+    "farm.stats.verdicts.best": ("best",),
+    "farm.stats.sensitivity.indices": ("sensitivity",),
     "farm.stats.summaries": ("summary",),
     "kernels.core.user_files.attachments": ("DataPath",),
     "kernels.core.contract": ("Flag", "Kernel", "Metric", "Needs", "Parameters"),

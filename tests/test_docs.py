@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import farm
-from farm.engine.placement import Placement
+from farm.engine.driver.placement import Placement
 from tests.pages import BLOCK, assert_shows, blocks_of
 from tests.support import ROOT, cli, write
 

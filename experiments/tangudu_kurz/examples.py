@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from experiments.paper import Figure, Verdict
+from kernels.area.instance import Instance
+from kernels.area.validation import validated
 from kernels.tardiness import Job, solve
-from kernels.tardiness.instance import Instance
-from kernels.tardiness.paper_search import root_children
-from kernels.tardiness.validation import validated
+from kernels.tardiness.one_machine.paper_search import root_children
 
 PUBLISHED = Path(__file__).parent / "published"
 

@@ -6,7 +6,7 @@ import click
 
 from farm.cli import analysis, catalogue, lake, publishing, replay, reproduce, running, solve, trace
 from farm.cli.console import FarmGroup
-from farm.engine.hashing import restart_with_fixed_hash_seed
+from farm.engine.hash_seed import restart_with_fixed_hash_seed
 
 
 @click.group(cls=FarmGroup, context_settings={"help_option_names": ["-h", "--help"]})

@@ -61,7 +61,7 @@ def summary(
     Example:
       farm summary two-recipes --metric cost --by policy
     """
-    from farm.output.tables import summary_table
+    from farm.output.tables.layouts import summary_table
 
     frame = farm.summary(study, metric=_names(metric), by=_names(by), **rest)
     items = frame["metric"][frame["metric"].str.endswith("]")]
@@ -99,7 +99,7 @@ def compare(
     Example:
       farm compare two-recipes --factor policy --baseline H
     """
-    from farm.output.tables import comparison_table
+    from farm.output.tables.layouts import comparison_table
 
     output.write(
         farm.compare(study, metric=_names(metric), by=_names(by), **rest), comparison_table
@@ -124,7 +124,7 @@ def best(study: str, output: options.Output, **rest: Any) -> None:
     Example:
       farm best two-recipes --factor policy
     """
-    from farm.output.tables import ranking_table
+    from farm.output.tables.layouts import ranking_table
 
     output.write(farm.best(study, **rest), ranking_table)
 
@@ -142,7 +142,7 @@ def sensitivity(study: str, output: options.Output, **rest: Any) -> None:
     Example:
       farm sensitivity two-recipes
     """
-    from farm.output.tables import sensitivity_table
+    from farm.output.tables.layouts import sensitivity_table
 
     output.write(farm.sensitivity(study, **rest), sensitivity_table)
 

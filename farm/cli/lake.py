@@ -41,7 +41,7 @@ def query(sql: str, lake: str | None, output: options.Output) -> None:
     Example:
       farm query "SELECT policy, avg(cost) FROM furnace GROUP BY ALL"
     """
-    from farm.output.formats import write_batches
+    from farm.output.tables.formats import write_batches
     from farm.studies.study import open_lake
     from storage.sql import run_query
 

@@ -38,13 +38,14 @@ class Output(NamedTuple):
         return self.format in ("table", "markdown", "latex")
 
     def write(self, frame: Any, layout: Any = None) -> None:
-        from farm.output import formats, tables
+        from farm.output.tables import formats
+        from farm.output.tables import layouts as tables
 
         formats.write_frame(frame, self.format, self.path, layout or tables.plain_table)
 
     def write_table(self, table: Any) -> None:
         """For a table for people that needs no pandas, which is slow to import."""
-        from farm.output.markup import write_table
+        from farm.output.tables.markup import write_table
 
         write_table(table, self.format, self.path)
 

@@ -73,7 +73,7 @@ def table(study: str, output: options.Output, **rest: Any) -> None:
     Example:
       farm table two-recipes --format latex
     """
-    from farm.output.pivoting import pivot_table, write_workbook
+    from farm.output.tables.pivoting import pivot_table, write_workbook
 
     frame = farm.table(study, **rest)
     if output.format == "xlsx" and output.path:

@@ -76,7 +76,7 @@ def replay(
       farm replay arrivals.csv --families families.csv --machines 4 --time-unit hours
       farm replay arrivals.csv --families families.csv --policy PRICE --show batches -o plan.csv
     """
-    from farm.domain.replay_tables import replay_table
+    from farm.domain.replay.tables import replay_table
 
     with announcing_compilation("the rules"):
         frame = farm.replay(arrivals, as_flags=True, mttf=mttf or None, mttr=mttr or None, **rest)

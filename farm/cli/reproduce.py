@@ -39,7 +39,7 @@ def reproduce(paper: str | None, output: options.Output, **rest: Any) -> None:
     Example:
       farm reproduce van-der-zee --quick --report papers.html
     """
-    from farm.domain.reproduction_tables import figures_table, tally_table
+    from farm.domain.reproduce.tables import figures_table, tally_table
 
     if output.path is not None and output.path.suffix.lower() == ".html":
         rest["report"], output = output.path, output._replace(path=None)

@@ -43,7 +43,7 @@ def run(
     Example:
       farm run study.yaml --replications 50 --set 'policy=[H, HA]'
     """
-    from farm.output.tables import DIGEST_ROWS, digest_table, selection_table, summary_table
+    from farm.output.tables.layouts import DIGEST_ROWS, digest_table, selection_table, summary_table
 
     given: dict[str, Any] = {"lake": lake, "settings": _settings(assignments)}
     if replications is not None:

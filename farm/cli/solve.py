@@ -11,10 +11,10 @@ import click
 import farm
 from farm.cli import options
 from farm.cli.console import INTERRUPTED, WORK_FAILED, announcing_compilation, say
-from farm.cli.standing import showing_standing
+from farm.cli.solver_progress import showing_standing
 
 if TYPE_CHECKING:
-    from farm.domain.solved import Solved
+    from farm.domain.solve.solved import Solved
 
 _JSON_KEYS = ("objective", "bound", "optimal", "interrupted", "schedule")
 
@@ -152,10 +152,10 @@ def _solve(
     by_job: bool = False,
 ) -> None:
     from farm.output.files import destination
-    from farm.output.records import strict, write_xlsx
+    from farm.output.tables.records import strict, write_xlsx
 
     if gantt is not None:
-        from farm.output.figures import check_figure_name
+        from farm.output.charts.figures import check_figure_name
 
         check_figure_name(gantt)
     with announcing_compilation("the solver"), showing_standing() as progress:
@@ -193,13 +193,13 @@ def _solve(
 
 
 def _job_table(jobs: list[dict[str, Any]], caption: str) -> Any:
-    from farm.output.text_table import TextTable, column_of
+    from farm.output.tables.text_table import TextTable, column_of
 
     return TextTable([column_of(name, [job[name] for job in jobs]) for name in jobs[0]], caption)
 
 
 def _schedule_table(schedule: list[dict[str, Any]], caption: str) -> Any:
-    from farm.output.text_table import TextTable, column_of
+    from farm.output.tables.text_table import TextTable, column_of
 
     columns = [column_of("batch", list(range(1, len(schedule) + 1)))]
     names = [name for name in schedule[0] if name not in ("jobs", "orders", "starts", "ends")]

@@ -67,8 +67,8 @@ def trace(
       farm trace two-recipes --point policy=H,traffic_intensity=0.7 -o batches.png
       farm trace two-recipes --point policy=H,traffic_intensity=0.7 --show welch -o welch.png
     """
-    from farm.domain.tracing.frames import trace_table
-    from farm.output.figures import is_figure_name
+    from farm.domain.trace.frames import trace_table
+    from farm.output.charts.figures import is_figure_name
 
     point, is_figure = ",".join(names) or None, is_figure_name(output.path)
     show = show or ("batches" if is_figure else "events")

@@ -11,7 +11,7 @@ from farm.design.keys import MAX_REPLICATIONS, Precision
 from farm.design.loading import Design, DesignSource, load_design
 from farm.engine.work import Span
 from farm.errors import InputError
-from farm.execution import selecting
+from farm.execution import select_rounds as selecting
 from farm.stats.stopping import Target, replications_needed
 from farm.studies.frames import point_frame
 from farm.studies.notices import give_notices

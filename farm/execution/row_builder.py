@@ -3,8 +3,8 @@
 import numpy as np
 import pyarrow as pa
 
-from farm.engine.metric_columns import clash
 from farm.engine.work import Outcome
+from farm.engine.worker.metric_columns import clash
 from farm.studies.columns import METRIC_TYPES, is_list, item_type
 from farm.studies.study import Study
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from farm.execution.progress import duration
-from farm.stats.comparisons import compare
-from farm.stats.ranking import best
 from farm.stats.summaries import summary
+from farm.stats.verdicts.best import best
+from farm.stats.verdicts.comparisons import compare
 from farm.studies.reading import rows
 from farm.studies.study import LakeLocation, Study
 

@@ -12,17 +12,17 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from farm.design.loading import Design, DesignSource, load_design
-from farm.engine.dispatcher import Dispatcher
-from farm.engine.placement import Placement
+from farm.engine.driver.dispatcher import Dispatcher
+from farm.engine.driver.placement import Placement
 from farm.engine.work import Engine, Span
 from farm.errors import InputError, Interrupted, LakeError, RunError
+from farm.execution.checks.model_checks import Trust
 from farm.execution.planning import current_results, missing_spans
 from farm.execution.progress import Progress, duration
 from farm.execution.row_builder import RowBuilder
 from farm.execution.run_record import RunRecord
 from farm.execution.run_result import RunResult
-from farm.execution.selecting import outcome_in_words
-from farm.execution.trust import Trust
+from farm.execution.select_rounds import outcome_in_words
 from farm.studies.notices import give_notices
 from farm.studies.results import Results
 from farm.studies.slots import FAILED, OK

@@ -10,17 +10,17 @@ import numpy as np
 import pandas as pd
 
 from farm.errors import InputError
-from farm.stats.comparisons import Question, compare_pairs
-from farm.stats.effects import Effects, main_effects
-from farm.stats.evidence import Better, check_better
 from farm.stats.grouping import settings_of
 from farm.stats.health import Health
 from farm.stats.intervals import check_confidence
-from farm.stats.pairs import against_a_level
-from farm.stats.ranking import rank_levels
 from farm.stats.samples import Samples
-from farm.stats.sensitivity import factors_of, variance_shares
+from farm.stats.sensitivity.effects import Effects, main_effects
+from farm.stats.sensitivity.indices import factors_of, variance_shares
 from farm.stats.summaries import summarise
+from farm.stats.verdicts.best import rank_levels
+from farm.stats.verdicts.comparisons import Question, compare_pairs
+from farm.stats.verdicts.evidence import Better, check_better
+from farm.stats.verdicts.pairs import against_a_level
 from farm.studies.metrics import Series
 from farm.studies.results import Results
 from farm.studies.study import Study

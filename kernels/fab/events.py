@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from kernels.core.simulation.history import KINDS, LEAVE, RELEASE
-from kernels.fab.model import Model
+from kernels.fab.files import Model
 from kernels.fab.records import MINUTES_A_DAY, NONE, Record, Records
 
 

@@ -16,12 +16,12 @@ from kernels.core.simulation.history import (
     Told,
     events_of,
 )
-from kernels.fab.compiled_rule import Rules
-from kernels.fab.model.routes import mean_times
-from kernels.fab.own_rule import with_rules
+from kernels.fab.files.routes import mean_times
 from kernels.fab.parameters import FabParameters
 from kernels.fab.records import MINUTES_A_DAY, Records
 from kernels.fab.replication import Replication
+from kernels.fab.rules.compiled_rule import Rules
+from kernels.fab.rules.own_rule import with_rules
 from kernels.fab.system import System
 
 

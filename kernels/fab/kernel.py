@@ -31,8 +31,8 @@ def simulate(fab: FabParameters, seed: SeedSequence) -> dict[str, Any]:
         17
     """
     # These load numba, which commands that only read results should not wait for.
-    from kernels.fab.own_rule import with_rules
     from kernels.fab.replication import Replication
+    from kernels.fab.rules.own_rule import with_rules
 
     return with_rules(fab, lambda rules: Replication(fab, seed, rules).results())
 
@@ -55,9 +55,9 @@ def trace(fab: FabParameters, seed: SeedSequence) -> Iterator[Event]:
         >>> next(trace(FabParameters(days=10), SeedSequence(1))).kind
         'release'
     """
-    from kernels.fab.compiled_rule import Rules
-    from kernels.fab.own_rule import with_rules
     from kernels.fab.replication import Replication
+    from kernels.fab.rules.compiled_rule import Rules
+    from kernels.fab.rules.own_rule import with_rules
 
     def tried(rules: Rules) -> Rules:
         """A user's rule may fail at any point, and events cannot be taken back."""

@@ -22,8 +22,8 @@ from kernels.core.user_files.attachments import DesignFiles, FolderContent
 from kernels.core.user_files.code import UserFunction
 from kernels.core.user_files.tables import ReadOptions, closest_spelling
 from kernels.core.user_files.tables.options import DATE_NUMBERS
+from kernels.fab.files import Model, model_in
 from kernels.fab.furnaces import furnaces_of
-from kernels.fab.model import Model, model_in
 from kernels.fab.records import MAX_OUTAGES, MAX_TOOLS, MINUTES_A_DAY, OWN
 from kernels.fab.rule import DISPATCH_RULES, THRESHOLDS, batching_rule, dispatch_rule
 from kernels.fab.system import System

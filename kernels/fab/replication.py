@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.random import SeedSequence
 
-from kernels.fab.compiled_rule import Loop, Rules
-from kernels.fab.event_loop import FULL, PAUSED
 from kernels.fab.events import Event, events_in
 from kernels.fab.parameters import FabParameters
 from kernels.fab.records import MINUTES_A_DAY, Records
-from kernels.fab.state import new_state
-from kernels.fab.tally import Tally
+from kernels.fab.rules.compiled_rule import Loop, Rules
+from kernels.fab.simulation.event_loop import FULL, PAUSED
+from kernels.fab.simulation.state import new_state
+from kernels.fab.simulation.tally import Tally
 
 #: The queues' means over these periods show whether they keep growing.
 _PERIODS = 64

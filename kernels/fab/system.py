@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.fab.model import Model
-from kernels.fab.model.routes import mean_times
+from kernels.fab.files import Model
+from kernels.fab.files.routes import mean_times
 from kernels.fab.records import (
     BREAKDOWN,
     OWN,

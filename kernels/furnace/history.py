@@ -24,9 +24,9 @@ from kernels.core.simulation.history import (
 )
 from kernels.furnace.distributions import Floats
 from kernels.furnace.kernel import replicate
-from kernels.furnace.machines import Machines, new_machines, outage_after
-from kernels.furnace.parameters import FurnaceParameters
-from kernels.furnace.replication import Replication
+from kernels.furnace.parameters.point import FurnaceParameters
+from kernels.furnace.simulation.machines import Machines, new_machines, outage_after
+from kernels.furnace.simulation.replication import Replication
 
 _OUTAGES_AT_A_TIME = 1024
 

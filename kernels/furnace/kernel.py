@@ -11,10 +11,10 @@ from kernels.core.contract import Kernel, Metric
 from kernels.core.errors import InputError
 from kernels.core.simulation.diagnostics import STARVED, UNSTABLE, WARMUP_TOO_SHORT
 from kernels.core.user_files.code import UserFunction
-from kernels.furnace.parameters import FurnaceParameters
+from kernels.furnace.parameters.point import FurnaceParameters
 
 if TYPE_CHECKING:
-    from kernels.furnace.replication import Replication
+    from kernels.furnace.simulation.replication import Replication
 
 T = TypeVar("T")
 
@@ -73,7 +73,7 @@ def price_numbers(system: FurnaceParameters) -> dict[str, float]:
         >>> list(price_numbers(system))[:3]
         ['price', 'demand_power', 'supply_power']
     """
-    from kernels.furnace.compiled_rule import built_in
+    from kernels.furnace.simulation.compiled_rule import built_in
 
     if not system.is_priced:
         raise InputError(f"only PRICE has tuned numbers, and the policy is {system.policy}")
@@ -85,9 +85,9 @@ def replicate(
 ) -> T:
     """Call `run` with a replication that is ready, and again if an own rule must run as Python."""
     # These load numba, which commands that only read results should not wait for.
-    from kernels.furnace.compiled_rule import built_in
-    from kernels.furnace.own_rule import FurnaceRule
-    from kernels.furnace.replication import Replication
+    from kernels.furnace.simulation.compiled_rule import built_in
+    from kernels.furnace.simulation.own_rule import FurnaceRule
+    from kernels.furnace.simulation.replication import Replication
 
     if isinstance(system.policy, UserFunction):
         own = FurnaceRule.of(system.policy)

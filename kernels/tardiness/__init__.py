@@ -1,9 +1,9 @@
 """Total weighted tardiness on batch machines with ready times and incompatible families."""
 
+from kernels.area.hard_limits import ImpossibleError, NoScheduleFoundError
+from kernels.area.model import Batch, Job, Machine, Solution
 from kernels.tardiness.generator import draw_jobs
-from kernels.tardiness.hard_limits import ImpossibleError, NoScheduleFoundError
 from kernels.tardiness.kernel import KERNEL
-from kernels.tardiness.model import Batch, Job, Machine, Solution
 from kernels.tardiness.solver import METHODS, solve
 
 __all__ = [

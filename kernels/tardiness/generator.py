@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from kernels.tardiness.model import Job
+from kernels.area.model import Job
 
 #: Each is equally likely: 2, 4 and 16 have probability 0.2, 10 has 0.3 and 20 has 0.1.
 _PROCESSING_TIMES = (2, 2, 4, 4, 10, 10, 10, 16, 16, 20)

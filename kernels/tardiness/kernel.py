@@ -5,15 +5,15 @@ from typing import Annotated, Any, Self
 from numpy.random import SeedSequence
 from pydantic import Field, field_validator, model_validator
 
+from kernels.area.validation import MAX_JOBS, MAX_MACHINES
 from kernels.core.contract import Flag, Kernel, Metric, Needs, Parameters
 from kernels.core.errors import ParameterError
 from kernels.core.fields import Count, NonNegative, Positive, Share
 from kernels.core.solving import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
 from kernels.core.solving.methods import method_named
-from kernels.tardiness.batc import DEFAULT_LOOK_AHEAD
 from kernels.tardiness.generator import draw_jobs
+from kernels.tardiness.heuristics.batc import DEFAULT_LOOK_AHEAD
 from kernels.tardiness.solver import AREA_METHODS, METHODS, only_for_one_machine, solve
-from kernels.tardiness.validation import MAX_JOBS, MAX_MACHINES
 
 Range = Annotated[NonNegative, Field(le=1000)]
 

@@ -6,20 +6,13 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from numbers import Integral, Real
 
-from kernels.core.errors import ParameterError
-from kernels.core.solving import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Budget
-from kernels.core.solving.methods import method_named
-from kernels.core.solving.progress import Progress, reporting
-from kernels.tardiness.area.problem import Area, Best
-from kernels.tardiness.area.search import improve
-from kernels.tardiness.batc import DEFAULT_LOOK_AHEAD, batc
-from kernels.tardiness.bia import bia, greedy_batches
-from kernels.tardiness.checker import ExactBatch, check
-from kernels.tardiness.exact import solve_exactly
-from kernels.tardiness.hard_limits import no_schedule
-from kernels.tardiness.instance import Incumbent
-from kernels.tardiness.model import Batch, Job, Machine, Solution
-from kernels.tardiness.validation import (
+from kernels.area.checker import ExactBatch, check
+from kernels.area.hard_limits import no_schedule
+from kernels.area.instance import Incumbent
+from kernels.area.model import Batch, Job, Machine, Solution
+from kernels.area.problem import Area, Best
+from kernels.area.search import improve
+from kernels.area.validation import (
     MAX_MACHINES,
     Exact,
     ExactJob,
@@ -28,6 +21,13 @@ from kernels.tardiness.validation import (
     validated,
     validated_machines,
 )
+from kernels.core.errors import ParameterError
+from kernels.core.solving import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Budget
+from kernels.core.solving.methods import method_named
+from kernels.core.solving.progress import Progress, reporting
+from kernels.tardiness.heuristics.batc import DEFAULT_LOOK_AHEAD, batc
+from kernels.tardiness.heuristics.bia import bia, greedy_batches
+from kernels.tardiness.one_machine import solve_exactly
 
 METHODS = ("exact", "paper", "bia", "batc", "tree")
 #: The others are for one machine that is always up, and jobs without sizes or hard limits.
@@ -160,7 +160,7 @@ def _as_in_the_paper(
     best.offer(bia(best.instance, budget))
     if method == "paper" and not (best.settled or budget.spent):
         with budget.loading():
-            from kernels.tardiness.paper_search import search
+            from kernels.tardiness.one_machine.paper_search import search
 
         search(best, budget, dominance_1, dominance_2)
 

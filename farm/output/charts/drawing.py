@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from farm.output.charts.chart import Axis, Chart, Panel, Trace
-from farm.output.plot_style import COLOURS, MARKERS, UNDECIDED_COLOUR
+from farm.output.charts.style import COLOURS, MARKERS, UNDECIDED_COLOUR
 
 
 def figure_of(charts: list[Chart], width: float) -> Figure:

@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 
 from farm.errors import InputError
 from farm.output.charts.drawing import figure_of
+from farm.output.charts.figures import check_figure_name, finished
 from farm.output.charts.kinds import KINDS
-from farm.output.figures import check_figure_name, finished
+from farm.output.charts.style import plot_style
 from farm.output.findings import Findings
-from farm.output.plot_style import plot_style
-from farm.stats.evidence import Better, assumed_better
+from farm.stats.verdicts.evidence import Better, assumed_better
 from farm.studies.results import Results, analyse
 from farm.studies.study import LakeLocation, Study
 from kernels.core.errors import unknown

@@ -13,7 +13,7 @@ from farm.output.charts.intervals import described
 from farm.output.charts.kinds import baseline_name
 from farm.output.charts.winners import WINNING
 from farm.output.findings import Findings
-from farm.output.tables import without_rounding_error
+from farm.output.tables.layouts import without_rounding_error
 from farm.studies.columns import spelled
 from farm.studies.frames import shown_levels
 

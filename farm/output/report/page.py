@@ -11,8 +11,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from farm.errors import InputError, LakeError
-from farm.output import tables
 from farm.output.files import replacing
+from farm.output.tables import layouts as tables
 from farm.stats.summaries import summary
 from farm.studies.study import LakeLocation, Study
 

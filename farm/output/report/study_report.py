@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from farm.output import tables
 from farm.output.charts.kinds import KINDS
+from farm.output.charts.style import COLOURS, UNDECIDED_COLOUR
 from farm.output.findings import Findings
-from farm.output.plot_style import COLOURS, UNDECIDED_COLOUR
-from farm.output.records import strict
 from farm.output.report.answer import answer, cautions, strongest_factor
 from farm.output.report.page import plotly_script, write_page
-from farm.output.text_table import TextTable
-from farm.stats.evidence import Better
+from farm.output.tables import layouts as tables
+from farm.output.tables.records import strict
+from farm.output.tables.text_table import TextTable
 from farm.stats.intervals import check_confidence
 from farm.stats.summaries import summarise
+from farm.stats.verdicts.evidence import Better
 from farm.studies.columns import PRINTED_HEADING
 from farm.studies.notices import notices_of
 from farm.studies.reading import rows_of

@@ -4,7 +4,7 @@ Counting jobs rather than time keeps a commitment meaningful when the forecast w
 """
 
 from kernels.core.compiling.jit import inlined
-from kernels.furnace.limits import is_overdue
+from kernels.furnace.simulation.limits import is_overdue
 from kernels.furnace.system import System
 from kernels.furnace.view import WAIT, LookAhead, View
 

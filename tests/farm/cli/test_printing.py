@@ -14,7 +14,7 @@ from click.testing import CliRunner
 
 import farm
 from farm import cli as entry
-from farm.cli import standing
+from farm.cli import solver_progress as standing
 from farm.errors import Interrupted
 from storage.errors import WriteError
 from tests.support import cli, noisy_design, records, set_trouble, write

@@ -12,7 +12,7 @@ import pytest
 
 import farm
 from farm.design.loading import load_design
-from farm.engine.placement import Placement
+from farm.engine.driver.placement import Placement
 from farm.execution.running import run_design
 from tests.support import finish, spawn, wait_until, write
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import farm
-from farm.stats.differences import holm
+from farm.stats.verdicts.differences import holm
 from tests.support import cli, noisy_design, records, set_trouble, write
 
 pytestmark = pytest.mark.usefixtures("here")

@@ -5,12 +5,12 @@ import pytest
 from scipy import stats
 
 from farm.design.keys import Precision
-from farm.stats.differences import differences
 from farm.stats.intervals import moments
 from farm.stats.quantiles import quantile_columns
 from farm.stats.samples import Samples
-from farm.stats.screening import screen
 from farm.stats.stopping import replications_needed
+from farm.stats.verdicts.best_bounds import screen
+from farm.stats.verdicts.differences import differences
 
 TRIALS = 4000
 # Each has mean 0 and variance 1. The gamma's skewness is 1, and the exponential's 2.

@@ -1,6 +1,5 @@
 import json
 import tracemalloc
-from pathlib import Path
 
 import pytest
 from numpy.random import SeedSequence
@@ -10,8 +9,9 @@ from kernels.burn_in.compiled_rule import loop_for
 from kernels.core.errors import InputError
 from tests.kernels.burn_in import reference
 from tests.kernels.uncompiled import python_loop
+from tests.support import ROOT
 
-EXAMPLE = Path(__file__).parents[3] / "examples" / "own_oven_rule" / "rules.py"
+EXAMPLE = ROOT / "examples" / "own_oven_rule" / "rules.py"
 SEED = SeedSequence(1)
 
 

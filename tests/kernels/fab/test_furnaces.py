@@ -6,8 +6,8 @@ import pytest
 from numpy.random import SeedSequence
 
 from kernels.furnace import FurnaceParameters
-from kernels.furnace.compiled_rule import built_in
-from kernels.furnace.replication import Replication
+from kernels.furnace.simulation.compiled_rule import built_in
+from kernels.furnace.simulation.replication import Replication
 from tests.kernels.fab.helper import Fab, every, furnace, lot, step, tool
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.xdist_group("fab")]

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import SeedSequence
 
-from kernels.furnace.compiled_rule import built_in
-from kernels.furnace.machines import new_machines, outage_after
-from kernels.furnace.replication import Replication
+from kernels.furnace.simulation.compiled_rule import built_in
+from kernels.furnace.simulation.machines import new_machines, outage_after
+from kernels.furnace.simulation.replication import Replication
 from tests.kernels.uncompiled import python_loop
 
 ROUNDING = 1e-8

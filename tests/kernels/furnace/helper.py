@@ -6,9 +6,9 @@ from numpy.random import SeedSequence
 from kernels.core.user_files.attachments import DesignFiles, FileContent
 from kernels.core.user_files.tables import ReadOptions
 from kernels.furnace import FurnaceParameters, simulate
-from kernels.furnace.arrival_log import ArrivalLog, keep_log
-from kernels.furnace.compiled_rule import built_in
-from kernels.furnace.replication import Replication
+from kernels.furnace.parameters.arrival_log import ArrivalLog, keep_log
+from kernels.furnace.simulation.compiled_rule import built_in
+from kernels.furnace.simulation.replication import Replication
 
 #: Every rule that is simple to apply, with three families that no rule finds tied.
 RULES = ["H", "HA", "NACHM", "MNACHM", "greedy", "MBS(3)", "MCR", "RHCR", "MPC(2,6)"]

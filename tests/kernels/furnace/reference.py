@@ -7,7 +7,7 @@ from typing import NamedTuple
 from numpy.random import SeedSequence
 
 from kernels.furnace import WAIT
-from kernels.furnace.arrivals import Stream, family_streams, source_of
+from kernels.furnace.simulation.arrivals import Stream, family_streams, source_of
 from tests.kernels.furnace.checker import outages
 
 

@@ -7,7 +7,7 @@ from matplotlib.colors import to_hex
 
 from farm.output.charts.chart import Chart, Panel, Trace, factor_axis, number_axis
 from farm.output.charts.drawing import figure_of
-from farm.output.plot_style import UNDECIDED_COLOUR, plot_style
+from farm.output.charts.style import UNDECIDED_COLOUR, plot_style
 from farm.output.report.page import embedded
 
 

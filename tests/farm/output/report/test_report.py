@@ -7,7 +7,7 @@ import pytest
 import farm
 from farm import Metric
 from farm.output.report import study_report
-from farm.stats.effects import main_effects
+from farm.stats.sensitivity.effects import main_effects
 from farm.studies.results import analyse
 from tests.farm.stats.given import COST, around, given, unstable
 from tests.support import noisy_design, set_trouble, write

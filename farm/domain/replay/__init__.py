@@ -1,0 +1,1 @@
+"""`farm replay`: the rules on a user's own log of arrivals."""

@@ -1,0 +1,1 @@
+"""`farm reproduce`: the papers' figures beside ours."""

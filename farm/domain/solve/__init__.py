@@ -1,0 +1,1 @@
+"""`farm solve`: from a user's files to a schedule."""

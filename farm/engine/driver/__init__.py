@@ -1,0 +1,1 @@
+"""What runs in the process of the user: it plans chunks and keeps an engine supplied."""

@@ -1,0 +1,1 @@
+"""The checks of a user's model: that it repeats, and that its replications differ."""

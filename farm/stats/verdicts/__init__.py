@@ -1,0 +1,1 @@
+"""Which point wins: `compare`, `best` and `select`."""

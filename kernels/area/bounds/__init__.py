@@ -1,0 +1,1 @@
+"""Lower bounds on an area's cost."""

@@ -1,0 +1,1 @@
+"""Runs the rules that are no part of the event loop: those of `furnace`, and those of users."""

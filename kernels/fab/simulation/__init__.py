@@ -1,0 +1,1 @@
+"""The fab's event loop, and the state that it changes."""

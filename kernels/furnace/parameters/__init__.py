@@ -1,0 +1,1 @@
+"""The furnace's parameters, and the files that they name."""
