@@ -132,7 +132,7 @@ def _root_of(parts: list[str], folder: Path) -> Path | None:
 
 def _root_beside_ours(parts: list[str], folder: Path) -> Path | None:
     """A run needs nothing of our `experiments`, but all of the other packages."""
-    for root in (Path(place).resolve() for place in (folder, *sys.path)):
+    for root in (place.resolve() for place in (folder, *map(Path, sys.path))):
         is_users = root != _OUR_ROOT and not is_in_a_library(str(root))
         if is_users and (theirs := _find(root.joinpath(*parts))):
             ours = _OUR_ROOT.joinpath(*parts[:2])
