@@ -22,7 +22,9 @@ _blobs: dict[str, Any] = {}
 _unpickled: dict[str, Any] = {}
 
 
-class Sharer:
+class LargeObjects:
+    """Pickles values without their large parts, each of which is pickled only once."""
+
     def __init__(self) -> None:
         #: By id: the value, which keeps that id its own, and its key and pickle if it is large.
         self._seen: dict[int, tuple[Any, tuple[str, bytes] | None]] = {}
@@ -31,7 +33,7 @@ class Sharer:
         """The pickle, and the blobs that `receive` must get before it is loaded."""
         stream = io.BytesIO()
         pickler = _Pickler(stream)
-        pickler.sharer, pickler.blobs = self, {}
+        pickler.large_objects, pickler.blobs = self, {}
         pickler.dump(value)
         return stream.getvalue(), pickler.blobs
 
@@ -45,11 +47,11 @@ class Sharer:
 
 
 class _Pickler(cloudpickle.Pickler):
-    sharer: Sharer
+    large_objects: LargeObjects
     blobs: dict[str, bytes]
 
     def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, Attachment | Job) and (shared := self.sharer.blob_of(value)):
+        if isinstance(value, Attachment | Job) and (shared := self.large_objects.blob_of(value)):
             key, self.blobs[key] = shared
             return _shared, (key,)
         return super().reducer_override(value)

@@ -96,6 +96,8 @@ class Lost(NamedTuple):
 
 
 class Engine(Protocol):
+    """What runs chunks. The caller names each by a ticket of its own."""
+
     @property
     def cores(self) -> int:
         """How many the run may use just now."""

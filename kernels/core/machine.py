@@ -15,7 +15,7 @@ def usable_cores(root: Path = Path("/")) -> int:
         for files in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
             with suppress(OSError, ValueError):  # it has no such file, or no limit
                 quota, period = map(int, " ".join((group / f).read_text() for f in files).split())
-                cores += [max(quota // period, 1)] * (quota > 0)
+                cores += [max(quota // period, 1)] if quota > 0 else []
     return min(filter(None, cores), default=1)
 
 

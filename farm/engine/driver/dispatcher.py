@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from farm.design.loading import Design
 from farm.engine.driver.scheduler import MAX_CRASHES, Scheduler
 from farm.engine.driver.throttle import Throttle
-from farm.engine.large_objects import Sharer
+from farm.engine.large_objects import LargeObjects
 from farm.engine.work import Chunk, Demand, Engine, Job, Lost, Outcome, Span
 from farm.errors import RunError
 from kernels.core.contract import Needs
@@ -32,19 +32,21 @@ def job_of(design: Design) -> Job:
         int(resources.memory) if resources.memory else None,
         runs_users_code=design.runs_users_code,
         sources=design.sources,
-        libraries=(*named, *["numba"] * any(design.rules)),
+        libraries=(*named, "numba") if any(design.rules) else tuple(named),
         fresh_state=design.keys.fresh_state,
         scratch_folder=design.keys.scratch_folder,
     )
 
 
 class Dispatcher:
+    """Turns a design's spans into chunks, and lost chunks into retries or failed rows."""
+
     def __init__(self, design: Design) -> None:
         self.job = job_of(design)
         #: Workers that have said that they will end, so that their next chunks are not to blame.
         self._retired = 0
         self._design = design
-        self._sharer = Sharer()
+        self._large_objects = LargeObjects()
         self._throttle = Throttle()
         self._demands = [self._demand(parameters) for parameters in design.parameters]
         self._tickets = itertools.count()
@@ -69,7 +71,7 @@ class Dispatcher:
             ):
                 ticket, taken = next(self._tickets), scheduler.take(engine.cores)
                 in_flight[ticket] = taken, time.monotonic()
-                engine.submit(ticket, self._chunk(taken, engine.cores))
+                engine.submit(ticket, self._chunk(taken, scheduler.chunk_seconds(engine.cores)))
             ended = engine.collect(timeout=0.25)
             for ticket, outcome in ended:
                 taken, submitted = in_flight.pop(ticket)
@@ -100,14 +102,14 @@ class Dispatcher:
         memory = needs.memory_bytes if needs.memory_bytes >= LEAST_RESERVED_BYTES else 0
         return Demand(stated.cores or needs.cores, int(stated.memory or memory))
 
-    def _chunk(self, spans: list[Span], cores: int) -> Chunk:
+    def _chunk(self, spans: list[Span], seconds: float) -> Chunk:
         design = self._design
         points = {
             s.point: (design.study.points[s.point].id, design.parameters[s.point]) for s in spans
         }
-        budget = 2 * Scheduler.chunk_seconds(cores)
+        budget = 2 * seconds
         demand = self._demands[spans[0].point]
-        pickled, blobs = self._sharer.dumps(points)
+        pickled, blobs = self._large_objects.dumps(points)
         return Chunk(self.job, spans, pickled, demand, budget, self._may_compile, blobs)
 
     def _failure(self, spans: list[Span], lost: Lost, seconds: float) -> Outcome:

@@ -1,11 +1,13 @@
 """The engine of `--inline`: this process, where a debugger and `print` work."""
 
-from farm.engine import large_objects as sharing
+from farm.engine import large_objects
 from farm.engine.work import Chunk, Lost, Outcome
 from farm.engine.worker.chunks import run_chunk
 
 
 class InlineEngine:
+    """Runs one chunk at a time, when its result is collected."""
+
     cores = 1
 
     def __init__(self) -> None:
@@ -19,5 +21,5 @@ class InlineEngine:
 
     def collect(self, timeout: float) -> list[tuple[int, Outcome | Lost]]:
         ticket, chunk = self._waiting.pop()
-        sharing.receive(chunk.blobs)
-        return [(ticket, run_chunk(chunk, expendable=False))]
+        large_objects.receive(chunk.blobs)
+        return [(ticket, run_chunk(chunk, is_worker=False))]

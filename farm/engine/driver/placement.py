@@ -12,6 +12,8 @@ from farm.errors import InputError
 
 
 class Placement:
+    """The choice of `--inline`, `--address` and `--workers`, and the engine that it started."""
+
     def __init__(self, inline: bool, address: str | None, workers: int | None) -> None:
         if inline and (address or workers not in (None, 1)):
             raise InputError("--inline runs in this process, so it takes no --address or --workers")

@@ -19,11 +19,12 @@ from typing import Any, Self
 
 from farm.design.kernel.references import Registered
 from farm.design.loading import Design
-from farm.engine.large_objects import Sharer
+from farm.engine.large_objects import LargeObjects
 from farm.engine.on_ray import messages
 from farm.engine.work import Chunk, Demand, Job, Lost, Outcome
 from farm.errors import InputError, RunError
 from farm.installation import PACKAGES, ROOT
+from kernels.core.words import counted
 
 #: A cluster's head that is silent for this long counts as lost.
 SILENCE_SECONDS = 60.0
@@ -33,6 +34,8 @@ MOST_WAITING = 1000
 
 
 class RayEngine:
+    """Starts a relay, sends it chunks, and reads its messages."""
+
     def __init__(self, design: Design, job: Job, address: str | None, workers: int | None) -> None:
         self._design = design
         self._start = messages.Start(
@@ -40,7 +43,7 @@ class RayEngine:
         )
         self._nodes: list[Demand] = []
         self._heard = time.monotonic()
-        self._sharer = Sharer()
+        self._large_objects = LargeObjects()
         self._shared: set[str] = set()
         self._unplaceable: set[Demand] = set()
         self._ended: list[tuple[int, Outcome | Lost]] = []
@@ -101,7 +104,7 @@ class RayEngine:
         return max(2, 2 * self.cores, for_autoscaler)
 
     def submit(self, ticket: int, chunk: Chunk) -> None:
-        pickled, blobs = self._sharer.dumps(replace(chunk, blobs={}))
+        pickled, blobs = self._large_objects.dumps(replace(chunk, blobs={}))
         blobs |= chunk.blobs
         for key in blobs.keys() - self._shared:
             self._send(messages.Share(key, blobs[key]))
@@ -118,7 +121,7 @@ class RayEngine:
             n.cores >= demand.cores and n.memory_bytes >= demand.memory_bytes for n in self._nodes
         ):
             return demand
-        needed = f"{demand.cores} core{'s' * (demand.cores > 1)}"
+        needed = counted(demand.cores, "core")
         needed += f" and {demand.memory_bytes / 1e9:.3g} GB" if demand.memory_bytes else ""
         if self._start.address:
             if demand not in self._unplaceable:

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 from farm.engine.work import Demand, Lost, Outcome, Span
 
-#: Long enough that a task's overhead is 1 or 2%, short enough that little is lost with it.
-CHUNK_SECONDS = 0.5
-#: With many cores, chunks grow until the driver handles no more than this many a second.
+#: A task costs about 12 ms of processor time, but an interrupted run loses the chunks under way.
+MIN_CHUNK_SECONDS, MAX_CHUNK_SECONDS = 0.5, 2.0
+#: Between those, a chunk lasts this share of the run so far,
+SHARE_OF_RUN = 0.25
+#: or so long that the driver handles no more than this many a second.
 CHUNKS_A_SECOND = 32
-MAX_CHUNK_SECONDS = 2.0
 MAX_CHUNK_SIZE = 20_000
 #: A first replication may spend this long on importing and compiling.
 LONGEST_START_SECONDS = 60.0
@@ -23,6 +24,8 @@ HOPELESS_POINTS = 200
 
 
 class Scheduler:
+    """The replications that still wait, and what is known of their cost and their failures."""
+
     def __init__(
         self, spans: Sequence[Span], demands: Sequence[Demand], has_succeeded: bool
     ) -> None:
@@ -32,30 +35,33 @@ class Scheduler:
         self._points = len({span.point for span in spans})
         self._cost: dict[int, float] = {}
         self._recent_cost = math.inf
+        self._seconds_done = 0.0
         self._size_limit = 1
-        self._suspects: deque[Span] = deque()
-        self._blame: Counter[Span] = Counter()
+        self._run_alone: deque[Span] = deque()
+        self._losses: Counter[Span] = Counter()
         self._has_succeeded = has_succeeded
         self._failures: Counter[int] = Counter()
 
-    @staticmethod
-    def chunk_seconds(cores: int) -> float:
-        return min(max(CHUNK_SECONDS, cores / CHUNKS_A_SECOND), MAX_CHUNK_SECONDS)
+    def chunk_seconds(self, cores: int) -> float:
+        # One core alone leaves the tasks' cost to the others, or runs inline and has none.
+        grown = SHARE_OF_RUN * self._seconds_done / cores if cores > 1 else 0.0
+        return min(max(MIN_CHUNK_SECONDS, grown, cores / CHUNKS_A_SECOND), MAX_CHUNK_SECONDS)
 
     def take(self, cores: int) -> list[Span]:
         """The next chunk. There must be something waiting."""
-        if self._suspects:
-            spans = [self._suspects.popleft()]
+        if self._run_alone:
+            spans = [self._run_alone.popleft()]
         elif self._failures and not self._has_succeeded:
-            spans = [self._probe()]
+            spans = [self._of_an_untried_point()]
         elif not self._cost:
-            spans = [self._scout()]
+            spans = [self._first_of_a_point()]
         else:
             spans = self._fill(cores)
         self.waiting -= sum(span.size for span in spans)
         return spans
 
     def record(self, outcome: Outcome) -> None:
+        self._seconds_done += sum(outcome.seconds)
         row = 0
         for span in outcome.done:
             cost = sum(outcome.seconds[row : row + span.size]) / span.size
@@ -76,10 +82,10 @@ class Scheduler:
         """
         size = sum(span.size for span in spans)
         if size == 1:
-            self._blame[spans[0]] += 1 if lost.with_node else MAX_LOST_NODES // MAX_CRASHES
-            if self._blame[spans[0]] >= MAX_LOST_NODES:
+            self._losses[spans[0]] += 1 if lost.with_node else MAX_LOST_NODES // MAX_CRASHES
+            if self._losses[spans[0]] >= MAX_LOST_NODES:
                 return True
-        self._suspects.extend(
+        self._run_alone.extend(
             Span(span.point, span.first + offset, 1)
             for span in spans
             for offset in range(span.size)
@@ -101,7 +107,7 @@ class Scheduler:
 
         Until one has ended, a long wait for it is all that is known of their cost.
         """
-        guess = waited_seconds * (waited_seconds > LONGEST_START_SECONDS)
+        guess = waited_seconds if waited_seconds > LONGEST_START_SECONDS else 0.0
         cost = self._recent_cost if self._cost else guess
         return math.ceil(self.waiting * min(1.0, cost / within_seconds))
 
@@ -121,14 +127,14 @@ class Scheduler:
             seconds = max(0.0, seconds - spans[-1].size * cost)
         return spans
 
-    def _scout(self) -> Span:
+    def _first_of_a_point(self) -> Span:
         """Start on different points, so that workers compile different rules side by side."""
         span = self._cut(1)
         if self._queue and self._queue[0].point == span.point:
             self._queue.rotate(-1)
         return span
 
-    def _probe(self) -> Span:
+    def _of_an_untried_point(self) -> Span:
         """While all fails, look far and wide for a point that works."""
         self._queue.rotate(-int(len(self._queue) * 0.618))
         for _ in range(min(len(self._queue), HOPELESS_POINTS)):

@@ -16,6 +16,8 @@ PATIENCE_SECONDS = 120.0
 
 
 class Throttle:
+    """A limit on the chunks in flight: halved at each shortage, and raised slowly after it."""
+
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
         self._limit = math.inf

@@ -26,7 +26,9 @@ class Refusal(Exception):
 
 
 class Cluster:
-    surroundings = None
+    """The Ray that `--address` names. `PrivateRay` has the same methods."""
+
+    user_folders = None
 
     def __init__(self, start: messages.Start, send: Callable[[Any], None]) -> None:
         self._start = start

@@ -13,10 +13,10 @@ ANSWER_SECONDS = 15.0
 
 
 @contextmanager
-def answering(ticket: int) -> Iterator[None]:
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as badge:
+def marked_as_running(ticket: int) -> Iterator[None]:
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as listener:
         with suppress(OSError):
-            badge.bind(_name(ticket))
+            listener.bind(_name(ticket))
         yield
 
 

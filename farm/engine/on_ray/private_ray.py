@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 
 from farm.engine.on_ray.messages import Start
-from farm.engine.on_ray.tasks import Surroundings
+from farm.engine.on_ray.tasks import UserFolders
 from kernels.core.machine import usable_cores
 
 #: Results are small and bypass the object store, which would claim 30% of the memory.
@@ -61,8 +61,10 @@ def scratch_folder() -> Path:
 
 
 class PrivateRay:
+    """A Ray of one node, whose processes all descend from the relay."""
+
     def __init__(self, start: Start) -> None:
-        self.surroundings = Surroundings(str(Path.home()), str(Path.cwd()), tempfile.gettempdir())
+        self.user_folders = UserFolders(str(Path.home()), str(Path.cwd()), tempfile.gettempdir())
         self.cores = start.workers * start.threads if start.workers else usable_cores()
         self._scratch = scratch_folder()
         #: For the replications' folders and the copies of data files.

@@ -39,6 +39,8 @@ _REMOVED_AS_IDLE = 4
 
 
 class Relay:
+    """Passes chunks from the driver to Ray, and outcomes and the sizes of the nodes back."""
+
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._start: messages.Start = connection.recv()
@@ -51,7 +53,7 @@ class Relay:
 
     def serve(self) -> NoReturn:
         # Listening starts first, so that a driver that dies while Ray starts is noticed.
-        for loop in (self._listen, self._speak):
+        for loop in (self._receive_forever, self._send_forever):
             threading.Thread(target=loop, daemon=True).start()
         os.environ.update(RAY_USAGE_STATS_ENABLED="0", RAY_ENABLE_UV_RUN_RUNTIME_ENV="0")
         os.environ.update(KEEPING_WORKERS | dict(os.environ))
@@ -70,12 +72,12 @@ class Relay:
     def _send(self, message: Any) -> None:
         self._outbox.put(message)
 
-    def _speak(self) -> None:
+    def _send_forever(self) -> None:
         with suppress(OSError):
             while True:
                 self._connection.send(self._outbox.get())
 
-    def _listen(self) -> None:
+    def _receive_forever(self) -> None:
         with suppress(EOFError, OSError):
             while True:
                 self._inbox.put(self._connection.recv())
@@ -91,7 +93,7 @@ class Relay:
     def _submit_forever(self) -> NoReturn:
         from farm.engine.on_ray.submissions import Submissions  # it imports Ray
 
-        submissions = Submissions(self._send, self._ray.surroundings)
+        submissions = Submissions(self._send, self._ray.user_folders)
         threading.Thread(target=self._watch_nodes, args=[submissions.recover], daemon=True).start()
         while True:
             message = self._inbox.get()

@@ -11,9 +11,8 @@ import numpy as np
 import ray
 from ray import exceptions
 
-from farm.engine.on_ray import liveness as roll_call
-from farm.engine.on_ray import messages
-from farm.engine.on_ray.tasks import Surroundings, cannot_run, last_line, run_pickled_chunk
+from farm.engine.on_ray import liveness, messages
+from farm.engine.on_ray.tasks import UserFolders, cannot_run, last_line, run_pickled_chunk
 from farm.engine.work import Demand, Lost
 
 #: A chunk that goes missing with a node more often than this may be what stops the nodes.
@@ -27,9 +26,11 @@ class _Task(NamedTuple):
 
 
 class Submissions:
-    def __init__(self, send: Callable[[Any], None], surroundings: Surroundings | None) -> None:
+    """The tasks in flight, by ticket."""
+
+    def __init__(self, send: Callable[[Any], None], user_folders: UserFolders | None) -> None:
         self._send = send
-        self._surroundings = surroundings
+        self._user_folders = user_folders
         self._lock = threading.RLock()
         self._functions: dict[Demand, Any] = {}
         self._shared: dict[str, Any] = {}
@@ -48,7 +49,7 @@ class Submissions:
                 self._functions[demand] = ray.remote(
                     max_retries=0, num_cpus=demand.cores, memory=demand.memory_bytes or None
                 )(run_pickled_chunk)
-            reference = self._functions[demand].remote(ticket, chunk, self._surroundings, **blobs)
+            reference = self._functions[demand].remote(ticket, chunk, self._user_folders, **blobs)
             task = self._in_flight[ticket] = _Task(submission, reference, resubmissions)
         reference.future().add_done_callback(partial(self._report, task))
 
@@ -58,7 +59,7 @@ class Submissions:
             # Ray queues by function, and a request that waits on the lost node blocks its queue.
             self._functions = {}
             tasks = dict(self._in_flight)
-        for ticket in sorted(tasks.keys() - roll_call.running(tasks, live_nodes)):
+        for ticket in sorted(tasks.keys() - liveness.running(tasks, live_nodes)):
             task = tasks[ticket]
             if not self._claim(task):
                 continue

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple
 
-from farm.engine.on_ray import liveness as roll_call
+from farm.engine.on_ray import liveness
 
 _has_retired = False
 
 
-class Surroundings(NamedTuple):
+class UserFolders(NamedTuple):
     """The user's own folders, which a private Ray's workers do not start in."""
 
     home: str
@@ -22,22 +22,22 @@ class Surroundings(NamedTuple):
 
 
 def run_pickled_chunk(
-    ticket: int, chunk: bytes, surroundings: Surroundings | None, **blobs: Any
+    ticket: int, chunk: bytes, user_folders: UserFolders | None, **blobs: Any
 ) -> bytes:
     global _has_retired
     if _has_retired:
         os._exit(0)  # only now is its last result safely with the driver, which expects this
-    if surroundings is not None:
-        os.environ.update(HOME=surroundings.home, TMPDIR=surroundings.temp)
-        tempfile.tempdir = surroundings.temp
-        os.chdir(surroundings.folder)
-    with _naming_this_node(), nullcontext() if surroundings else roll_call.answering(ticket):
-        from farm.engine import large_objects as sharing
+    if user_folders is not None:
+        os.environ.update(HOME=user_folders.home, TMPDIR=user_folders.temp)
+        tempfile.tempdir = user_folders.temp
+        os.chdir(user_folders.folder)
+    with _naming_this_node(), nullcontext() if user_folders else liveness.marked_as_running(ticket):
+        from farm.engine import large_objects
         from farm.engine.worker.chunks import run_chunk
 
-        sharing.receive(blobs)
-        outcome = run_chunk(pickle.loads(chunk), expendable=True)
-        sharing.receive({})
+        large_objects.receive(blobs)
+        outcome = run_chunk(pickle.loads(chunk), is_worker=True)
+        large_objects.receive({})
     _has_retired = outcome.retires
     return pickle.dumps(outcome)
 

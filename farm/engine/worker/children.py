@@ -1,6 +1,6 @@
 """The processes that a user's code starts. They end at its time limit, or with their worker.
 
-Run as a script, this is a worker's janitor, which clears up however the worker ended.
+Run as a script, it cleans up after a worker, however that ended.
 """
 
 import os
@@ -36,7 +36,7 @@ def end_children(spared: set[psutil.Process]) -> None:
 
 
 @cache
-def hire_janitor(folder: str) -> None:
+def clean_up_after_exit(folder: str) -> None:
     """For a worker, which may be killed. Its children and `folder` then go too."""
     with suppress(OSError):
         os.setpgid(0, 0)
@@ -64,7 +64,7 @@ def _marked(value: str) -> set[psutil.Process]:
     return marked - {psutil.Process()}
 
 
-def _clear_up(worker: int, value: str, folder: str) -> None:
+def _clean_up(worker: int, value: str, folder: str) -> None:
     with suppress(OSError):
         os.killpg(worker, signal.SIGKILL)
     for process in _marked(value):
@@ -74,4 +74,4 @@ def _clear_up(worker: int, value: str, folder: str) -> None:
 
 
 if __name__ == "__main__":
-    _clear_up(int(sys.argv[1]), sys.argv[2], sys.argv[3])
+    _clean_up(int(sys.argv[1]), sys.argv[2], sys.argv[3])

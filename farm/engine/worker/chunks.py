@@ -42,9 +42,9 @@ def load_kernel(reference: bytes) -> Kernel[Any]:
     return pickle.loads(reference).load()
 
 
-def run_chunk(chunk: Chunk, expendable: bool) -> Outcome:
-    """`expendable` says that this process may be ended to enforce a limit."""
-    run = _ChunkRun(chunk, expendable)
+def run_chunk(chunk: Chunk, is_worker: bool) -> Outcome:
+    """A worker's process, unlike the user's own, may be ended to enforce a limit."""
+    run = _ChunkRun(chunk, is_worker)
     outcome = run.outcome
     with warnings.catch_warnings(record=True) as caught:
         try:
@@ -53,7 +53,7 @@ def run_chunk(chunk: Chunk, expendable: bool) -> Outcome:
         except _MustCompile:
             outcome.must_compile = True
         except KeyboardInterrupt:
-            if expendable:
+            if is_worker:
                 raise
             outcome.interrupted = True
     outcome.notices = list(dict.fromkeys(str(warning.message) for warning in caught))[:10]
@@ -71,16 +71,18 @@ def run_chunk(chunk: Chunk, expendable: bool) -> Outcome:
 
 
 class _ChunkRun:
-    def __init__(self, chunk: Chunk, expendable: bool) -> None:
+    """One chunk under way, which fills in its `outcome`."""
+
+    def __init__(self, chunk: Chunk, is_worker: bool) -> None:
         self.chunk, self.job = chunk, chunk.job
         self.kernel = load_kernel(self.job.kernel)
         self.points = pickle.loads(chunk.points)
         self.columns = MetricColumns(self.kernel)
         self.outcome = Outcome()
-        self.limits = Limits(self.job, expendable)
+        self.limits = Limits(self.job, is_worker)
         self.isolation = NoIsolation()
         if self.job.runs_users_code:
-            self.isolation = Isolation(self.job, expendable, self.outcome)
+            self.isolation = Isolation(self.job, is_worker, self.outcome)
         self.started = 0.0
 
     def replicate(self) -> None:

@@ -47,11 +47,11 @@ class NoIsolation:
 class Isolation(NoIsolation):
     """For one chunk. What was printed and written goes into `outcome`."""
 
-    def __init__(self, job: Job, expendable: bool, outcome: Outcome) -> None:
-        self._job, self._expendable, self._outcome = job, expendable, outcome
-        self._capture = Capture(echo=not (expendable or job.is_check))
+    def __init__(self, job: Job, is_worker: bool, outcome: Outcome) -> None:
+        self._job, self._is_worker, self._outcome = job, is_worker, outcome
+        self._capture = Capture(echo=not (is_worker or job.is_check))
         self._generators = GlobalGenerators()
-        self._written = written_files() if expendable else None
+        self._written = written_files() if is_worker else None
         self._scratch = ""
         self._undo = ExitStack()
 
@@ -100,8 +100,8 @@ class Isolation(NoIsolation):
     def _prepare_for_children(self, undo: ExitStack) -> None:
         """A spawned process must find the user's functions, and we must find the process."""
         global _last_code_folder
-        if self._expendable:
-            children.hire_janitor(str(own_folder()))
+        if self._is_worker:
+            children.clean_up_after_exit(str(own_folder()))
         os.environ[children.MARK_VARIABLE] = children.mark()
         undo.callback(os.environ.pop, children.MARK_VARIABLE, None)
         folder = importable_folder(self._job.sources)

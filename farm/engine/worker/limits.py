@@ -21,7 +21,7 @@ from kernels.core.machine import usable_cores, usable_memory
 
 #: Compiled code ignores the alarm. This long after it, the process is ended instead.
 GRACE_SECONDS = 1.0
-_WEIGH_EVERY_SECONDS = 0.02
+_MEASURE_EVERY_SECONDS = 0.02
 
 #: What this worker held after its first replication, and so with its libraries loaded.
 _settled_bytes: int | None = None
@@ -32,25 +32,27 @@ class TimeLimitExceeded(BaseException):
 
 
 class Limits:
-    def __init__(self, job: Job, expendable: bool) -> None:
+    """In force within its block, for the replications that go through `call`."""
+
+    def __init__(self, job: Job, is_worker: bool) -> None:
         on_main_thread = threading.current_thread() is threading.main_thread()
         self._seconds = job.time_limit if on_main_thread else None
-        self._bytes = job.memory_limit if expendable and sys.platform == "linux" else None
-        self._expendable = expendable
+        self._bytes = job.memory_limit if is_worker and sys.platform == "linux" else None
+        self._is_worker = is_worker
         self._watchdog_set = 0.0
         self._modules = 0
         self._undo = ExitStack()
         self._memory_limit = job.memory_limit
-        self._weighed = 0.0
+        self._measured = 0.0
         self._ends_children = job.runs_users_code
-        is_guest = self._seconds and self._ends_children and not expendable
-        self._spared = children.descendants() if is_guest else set()
+        shares_process = self._seconds and self._ends_children and not is_worker
+        self._spared = children.descendants() if shares_process else set()
 
     def __enter__(self) -> Self:
         if self._seconds:
             previous = signal.signal(signal.SIGALRM, self._on_alarm)
             self._undo.callback(signal.signal, signal.SIGALRM, previous)
-            if self._expendable:
+            if self._is_worker:
                 self._watchdog_set = 0.0
                 self._undo.callback(faulthandler.cancel_dump_traceback_later)
         if self._bytes:
@@ -76,9 +78,9 @@ class Limits:
     def is_outgrown(self, now: float) -> bool:
         """Between replications: whether they have left so much behind that the worker must go."""
         global _settled_bytes
-        if not self._expendable or now - self._weighed < _WEIGH_EVERY_SECONDS:
+        if not self._is_worker or now - self._measured < _MEASURE_EVERY_SECONDS:
             return False
-        self._weighed, held = now, _this_process().memory_info().rss
+        self._measured, held = now, _this_process().memory_info().rss
         _settled_bytes = min(held, _settled_bytes or held)
         if self._bytes:  # what is left behind is not the next replication's doing
             self.__exit__()
@@ -103,7 +105,7 @@ class Limits:
         self._modules = len(sys.modules)
         signal.setitimer(signal.ITIMER_REAL, seconds)
         # The watchdog needs no GIL, but it is a new thread each time: too dear for every call.
-        if self._expendable and time.monotonic() - self._watchdog_set > GRACE_SECONDS / 4:
+        if self._is_worker and time.monotonic() - self._watchdog_set > GRACE_SECONDS / 4:
             self._watchdog_set = time.monotonic()
             faulthandler.dump_traceback_later(
                 (self._seconds or 0) + GRACE_SECONDS, exit=True, file=2

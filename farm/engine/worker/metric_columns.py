@@ -43,6 +43,8 @@ def clash(name: str, here: str, elsewhere: str) -> str:
 
 
 class MetricColumns:
+    """The metrics of a chunk's replications, by row."""
+
     def __init__(self, kernel: Kernel[Any]) -> None:
         self._kinds: dict[str, str] = {metric.name: metric.kind for metric in kernel.metrics}
         self._kinds |= {flag.name: "yes/no" for flag in kernel.flags}

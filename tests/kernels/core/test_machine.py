@@ -1,6 +1,4 @@
 import os
-import subprocess
-import sys
 
 import pytest
 
@@ -30,13 +28,3 @@ def test_a_cgroups_memory_counts(tmp_path):
     write(tmp_path / "proc/self/cgroup", "0::/job")
     write(tmp_path / "sys/fs/cgroup/job/memory.max", "1000000\n")
     assert usable_memory(tmp_path) == 10**6
-
-
-def test_a_private_ray_keeps_to_the_cores_that_it_may_use():
-    code = (
-        "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])\n"
-        "from farm.engine import messages, private_ray\n"
-        "ray = private_ray.PrivateRay(messages.Start(b'', None, None, 1, []))\n"
-        "ray.stop(); print(ray.cores)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "1\n"

@@ -53,6 +53,14 @@ def test_every_core_is_kept_busy_and_every_replication_runs_once(costs, replicat
     assert simulate(costs, replications, cores=8) > 0.9
 
 
+def test_chunks_grow_with_the_run_on_several_cores():
+    scheduler, lengths = Scheduler([], [Demand()], has_succeeded=True), []
+    for seconds in (0.1, 7.9, 100):
+        scheduler.record(Outcome(done=[Span(0, 0, 1)], seconds=[seconds]))
+        lengths.append([scheduler.chunk_seconds(cores) for cores in (1, 2, 32)])
+    assert lengths == [[0.5, 0.5, 1], [0.5, 1, 1], [0.5, 2, 1]]
+
+
 def test_a_lost_chunk_is_retried_singly_and_only_so_often():
     scheduler = Scheduler([], [Demand()], has_succeeded=True)
     assert not scheduler.give_up_on([Span(0, 4, 3)], Lost("crash"))

@@ -5,6 +5,8 @@ import json
 import os
 import pty
 import signal
+import subprocess
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -237,3 +239,13 @@ def test_a_killed_driver_leaves_no_ray_and_no_lock(moment):
 def test_resources_beyond_the_machine_are_refused():
     message = cli("run", noisy_design(resources={"memory": "900TB"}), code=2).stderr
     assert "a replication asks for 1 core and 9e+05 GB" in message
+
+
+def test_a_private_ray_keeps_to_the_cores_that_it_may_use():
+    code = (
+        "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])\n"
+        "from farm.engine.on_ray import messages, private_ray\n"
+        "ray = private_ray.PrivateRay(messages.Start(b'', None, None, 1, []))\n"
+        "ray.stop(); print(ray.cores)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "1\n"
