@@ -1,4 +1,4 @@
-"""Poisson arrivals, drawn a block at a time, and what the forecast tells of them."""
+"""Poisson arrivals, drawn a block at a time, and their reports for the forecast."""
 
 from typing import NamedTuple
 
@@ -72,16 +72,18 @@ class Arrivals:
         self._drawn, self._last_time = self._drawn + count, time[-1]
         block = old._replace(time=time, family=family, reported_time=time, reported_family=family)
         if self._unreported or self._spread:
-            told = np.flatnonzero(self._reports.random(count) >= self._unreported)
+            reported = np.flatnonzero(self._reports.random(count) >= self._unreported)
             block = block._replace(
-                reported_time=np.append(old.reported_time[reports_used:], time[kept:][told]),
-                reported_family=np.append(old.reported_family[reports_used:], family[kept:][told]),
+                reported_time=np.append(old.reported_time[reports_used:], time[kept:][reported]),
+                reported_family=np.append(
+                    old.reported_family[reports_used:], family[kept:][reported]
+                ),
             )
             if self._spread:
                 normal = self._errors.standard_normal(count)
                 errors = self._spread * normal.clip(-_LARGEST_ERROR, _LARGEST_ERROR)
                 block = block._replace(
-                    error=np.append(old.error[reports_used:], errors[told]),
+                    error=np.append(old.error[reports_used:], errors[reported]),
                     noisy_time=np.zeros_like(time),
                     noisy_family=np.zeros_like(family),
                 )

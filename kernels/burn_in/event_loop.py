@@ -30,7 +30,7 @@ PROGRESS = np.dtype(
         ("batches", "i8"),
         ("volume_left", "i8"),  # in the queue, by the last batch
         ("warming_up", "?"),
-        ("noted", "i8"),  # of the rows of `loads`
+        ("loads_logged", "i8"),  # the rows of `loads` in use
     ],
     align=True,
 )
@@ -54,7 +54,7 @@ def advance(
     clock, holding, area = progress["clock"], progress["holding"], progress["queue_area"]
     waiting, volume = progress["waiting"], progress["volume"]
     used: Any = np.uint64(progress["used"])
-    told = progress["reports_used"]
+    reports_used = progress["reports_used"]
     outcome = REACHED
     while True:
         if holding or waiting == 0:
@@ -75,9 +75,9 @@ def advance(
             break
 
         decisions -= 1
-        told = count_until(block.reported_time, told, clock)
+        reports_used = count_until(block.reported_time, reports_used, clock)
         horizon = clock + LOOK_AHEAD * oven.processing_time
-        forecast_time, forecast_family = forecast(block, told, clock, horizon)
+        forecast_time, forecast_family = forecast(block, reports_used, clock, horizon)
         view = View(
             clock,
             oven.processing_time,
@@ -99,8 +99,8 @@ def advance(
             continue
 
         if len(loads):
-            _note(loads[progress["noted"]], clock, oven)
-            progress["noted"] += 1
+            _log_load(loads[progress["loads_logged"]], clock, oven)
+            progress["loads_logged"] += 1
         for family in range(len(oven.queue)):
             oven.queue[family] -= oven.batch[family]
             oven.served[family] += oven.batch[family]
@@ -115,12 +115,12 @@ def advance(
 
     progress["clock"], progress["holding"], progress["queue_area"] = clock, holding, area
     progress["waiting"], progress["volume"] = waiting, volume
-    progress["used"], progress["reports_used"] = used, told
+    progress["used"], progress["reports_used"] = used, reports_used
     return outcome
 
 
 @inlined
-def _note(load: Floats, start: float, oven: View) -> None:
+def _log_load(load: Floats, start: float, oven: View) -> None:
     load[0] = start
     for family in range(len(oven.batch)):
         load[1 + family] = oven.batch[family]

@@ -15,7 +15,7 @@ from kernels.core.simulation.history import (
     Layout,
     Listener,
     Numbering,
-    Told,
+    TracedRun,
     batch_events,
     events_of,
 )
@@ -27,11 +27,13 @@ def layout(system: BurnInParameters) -> Layout:
     return Layout(names, 1, *system.expected_times(system.rate), batch_time)
 
 
-def tell(system: BurnInParameters, seed: SeedSequence, new_listener: Callable[[], L]) -> Told[L]:
-    def run(replication: Replication) -> Told[L]:
+def run_traced(
+    system: BurnInParameters, seed: SeedSequence, new_listener: Callable[[], L]
+) -> TracedRun[L]:
+    def run(replication: Replication) -> TracedRun[L]:
         listener = new_listener()
         results = replication.results(_Products(system, listener))
-        return Told(listener, results, *replication.times)
+        return TracedRun(listener, results, *replication.times)
 
     return replicate(system, seed, run)
 
@@ -46,7 +48,7 @@ class _Products:
 
     def arrived(self, times: Floats, families: Integers) -> None:
         number = self._arrived.take(families)
-        self._listener.hear(
+        self._listener.on_events(
             events_of(ARRIVE, times, source=families, number=number, queue=families)
         )
 
@@ -61,4 +63,4 @@ class _Products:
             machine=0,
             share=self._shares[family],
         )
-        self._listener.hear(np.concatenate(events))
+        self._listener.on_events(np.concatenate(events))

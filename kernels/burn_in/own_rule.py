@@ -37,6 +37,8 @@ class _Writable(NamedTuple):
 
 
 class OvenRule(OwnRule):
+    """A user's rule with the oven's event loop."""
+
     def apply(self, system: BurnInParameters, run: Callable[[CompiledRule], T]) -> T:
         """Call `run` with the rule compiled, and again with it as Python if that fails."""
         forecast = forecast_for(system, looks_ahead=True)
@@ -55,16 +57,16 @@ class OvenRule(OwnRule):
         """The compiled loop, which calls back for each decision."""
         now, counts = np.zeros(1), np.zeros(3, np.int64)
         times, families = np.zeros_like(block.time), np.zeros_like(block.family)
-        blank = locked(oven._replace(forecast_time=times, forecast_family=families))
+        base_view = locked(oven._replace(forecast_time=times, forecast_family=families))
 
         def decide() -> int:
             waiting, volume, ahead = counts.tolist()
-            view = blank._replace(
+            view = base_view._replace(
                 now=now.item(),
                 waiting=waiting,
                 volume=volume,
-                forecast_time=blank.forecast_time[:ahead],
-                forecast_family=blank.forecast_family[:ahead],
+                forecast_time=base_view.forecast_time[:ahead],
+                forecast_family=base_view.forecast_family[:ahead],
                 batch=oven.batch,
             )
             return self._decide_in_python(view)

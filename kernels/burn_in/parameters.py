@@ -79,7 +79,7 @@ class BurnInParameters(RunLength):
         # It brings numba, which commands that only read results should not wait for.
         from kernels.burn_in.rule import RULES
 
-        return own_rule_in(text, info) or RULES.canonical(text.replace("_", "-"))
+        return own_rule_in(text, info) or RULES.canonical(text)
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:

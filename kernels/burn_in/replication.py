@@ -23,6 +23,8 @@ _LOADS_AT_A_TIME = 4096
 
 
 class Watcher(Protocol):
+    """Gets the arrivals and the loads of a run that is traced."""
+
     def arrived(self, times: Floats, families: Integers) -> None: ...
 
     def loaded(self, starts: Floats, counts: Integers) -> None:
@@ -30,6 +32,8 @@ class Watcher(Protocol):
 
 
 class Replication:
+    """One run of an oven under a rule, from one seed."""
+
     def __init__(self, system: BurnInParameters, seed: SeedSequence, rule: CompiledRule) -> None:
         self.system, self.rule = system, rule
         self.arrivals = Arrivals(system, seed, rule.looks_ahead)
@@ -95,10 +99,10 @@ class Replication:
         return not self.overflowed
 
     def _show(self, watcher: Watcher, arrivals: slice) -> None:
-        block, loads = self.arrivals.block, self.loads[: self.progress["noted"]]
+        block, loads = self.arrivals.block, self.loads[: self.progress["loads_logged"]]
         watcher.arrived(block.time[arrivals], block.family[arrivals])
         watcher.loaded(loads[:, 0], loads[:, 1:].astype(np.int64))
-        self.progress["noted"] = 0
+        self.progress["loads_logged"] = 0
 
     def _make_room(self) -> None:
         rings = self.view.arrivals

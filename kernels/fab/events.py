@@ -1,10 +1,13 @@
-"""A replication event by event, for those who ask."""
+"""Decodes the event buffer: into numbers for a listener, and from those into names."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from kernels.core.simulation.history import KINDS, LEAVE, RELEASE
-from kernels.fab.files import Model
-from kernels.fab.records import MINUTES_A_DAY, NONE, Record, Records
+import numpy as np
+
+from kernels.core.simulation.history import KINDS, LEAVE, RELEASE, Events, events_of
+from kernels.fab.records import MINUTES_A_DAY, NONE, Records
+from kernels.fab.system import System
 
 
 class Event(NamedTuple):
@@ -34,19 +37,30 @@ class Event(NamedTuple):
     tool: int | None
 
 
-def events_in(notes: Records, fab: Record, model: Model) -> list[Event]:
-    group_of_step, group_of_tool = model.steps["group"], fab["tools"]["group"]
-    first_tools = fab["groups"]["first_tool"]
-    events = []
-    for time, kind, order, number, step, tool, _ in notes.tolist():
-        lot = route = step_name = group = tool_number = None
-        if step != NONE:
-            route, step_name = model.step_names[step]
-            lot = model.orders.lot_name(order, number)
-            group = None if kind in (RELEASE, LEAVE) else model.group_names[group_of_step[step]]
-        if tool != NONE:
-            group = model.group_names[group_of_tool[tool]]
-            tool_number = int(tool - first_tools[group_of_tool[tool]]) + 1
-        day = time / MINUTES_A_DAY
-        events.append(Event(day, KINDS[kind], lot, route, step_name, group, tool_number))
-    return events
+def decode(buffered: Records, system: System) -> Events:
+    """From the event buffer's records to the form that all simulators share."""
+    kind, step, tool = buffered["kind"], buffered["step"], buffered["tool"]
+    has_lot = step != NONE
+    group = np.where(tool == NONE, system.steps["group"][step], system.tools["group"][tool])
+    full = np.maximum(system.steps["most_wafers"][step], 1)
+    return events_of(
+        kind,
+        buffered["time"] / MINUTES_A_DAY,
+        source=np.where(has_lot, buffered["order"], NONE),
+        number=np.where(has_lot, buffered["number"], NONE),
+        step=step,
+        queue=np.where((kind == RELEASE) | (kind == LEAVE), NONE, group.astype(np.int64)),
+        machine=tool,
+        share=np.where(system.groups["batches"][group], buffered["wafers"] / full, 1.0),
+    )
+
+
+def with_names(events: Events, system: System) -> Iterator[Event]:
+    model, first_tools = system.model, system.groups["first_tool"].tolist()
+    fields = ["time", "kind", "source", "number", "step", "queue", "machine"]
+    for day, kind, order, number, step, group, tool in events[fields].tolist():
+        route, step_name = (None, None) if step == NONE else model.step_names[step]
+        lot = None if step == NONE else model.orders.lot_name(order, number)
+        group_name = None if group == NONE else model.group_names[group]
+        tool_number = None if tool == NONE else tool - first_tools[group] + 1
+        yield Event(day, KINDS[kind], lot, route, step_name, group_name, tool_number)

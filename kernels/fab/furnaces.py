@@ -1,4 +1,4 @@
-"""Each batch group of a fab, described as the `furnace` kernel would be told of it."""
+"""Each batch group of a fab, as parameters of the `furnace` kernel."""
 
 from typing import Any
 

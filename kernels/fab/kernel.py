@@ -38,7 +38,7 @@ def simulate(fab: FabParameters, seed: SeedSequence) -> dict[str, Any]:
 
 
 def trace(fab: FabParameters, seed: SeedSequence) -> Iterator[Event]:
-    """Run one replication of a fab, and tell what happens in it.
+    """Run one replication of a fab, and give its events.
 
     Args:
         fab: The model, its rules and the run's length.

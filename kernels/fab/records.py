@@ -46,7 +46,7 @@ TIME = record(shape=int, mean=float, spread=float)
 #: A count. Its integral up to the time t is value · t − moment.
 LEVEL = record(value=int, moment=float)
 #: The ends of a linked list of lots.
-CHAIN = record(first=int, last=int)
+LIST_ENDS = record(first=int, last=int)
 
 GROUP = record(
     tools=int,
@@ -64,10 +64,10 @@ GROUP = record(
     first_family=int,
     families=int,
     # As it runs:
-    queue=CHAIN,
+    queue=LIST_ENDS,
     idle=int,
-    deciding=bool,  # a batch tool is awake
-    arrived_step=int,  # the step whose lot alone woke that tool
+    deciding=bool,  # a batch tool is pending
+    arrived_step=int,  # the step whose lot alone prompted that tool
     waiting=LEVEL,
     busy=LEVEL,
     broken=LEVEL,
@@ -114,7 +114,7 @@ STEP = record(
     # As it runs, for a batch step:
     lots_waiting=int,
     wafers_waiting=int,
-    upstream=CHAIN,
+    upstream=LIST_ENDS,
 )
 
 SETUP_CHANGE = record(current=int, time=float)
@@ -170,8 +170,8 @@ TOOL = record(
     run_left=int,
     aboard=int,
     is_feeding=bool,  # the interval of a cascade has not passed
-    is_awake=bool,
-    woken_by=int,
+    is_pending=bool,  # it must choose once the moment's events are over
+    prompted_by=int,  # the lot that made it pending
     idle_place=int,
     # The tool's clock stands still during an outage, so it is behind by `lost`.
     lost=float,
@@ -202,7 +202,7 @@ OUTAGE = record(
 
 _REFERENCES = {
     *("furnace", "arrived_step", "setup", "rework_step", "saves_tool_in", "takes_tool_from"),
-    *("limit_step", "next_batch", "order", "tool", "bound_for", "woken_by", "idle_place"),
+    *("limit_step", "next_batch", "order", "tool", "bound_for", "prompted_by", "idle_place"),
     *("outage", "last_family", "queue", "upstream"),
 }
 

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.random import SeedSequence
 
-from kernels.fab.events import Event, events_in
+from kernels.core.simulation.history import Events
+from kernels.fab.events import Event, decode, with_names
 from kernels.fab.parameters import FabParameters
-from kernels.fab.records import MINUTES_A_DAY, Records
+from kernels.fab.records import MINUTES_A_DAY
 from kernels.fab.rules.compiled_rule import Loop, Rules
 from kernels.fab.simulation.event_loop import FULL, PAUSED
 from kernels.fab.simulation.state import new_state
@@ -21,6 +22,8 @@ _EFFORT_PER_CALL = 2_000_000
 
 
 class Replication:
+    """One run of a fab under its rules, from one seed."""
+
     def __init__(self, parameters: FabParameters, seed: SeedSequence, rules: Rules) -> None:
         self._parameters, self._system = parameters, parameters.system
         state = new_state(self._system, seed)
@@ -32,12 +35,12 @@ class Replication:
     def day(self) -> float:
         return float(self._fab["now"]) / MINUTES_A_DAY
 
-    def results(self, watch: Callable[[Records], None] | None = None) -> dict[str, Any]:
-        """Run, and return every metric and flag. `watch` sees the notes, some at a time."""
+    def results(self, watch: Callable[[Events], None] | None = None) -> dict[str, Any]:
+        """Run, and return every metric and flag. `watch` gets the events, some at a time."""
         self._fab["traces"] = watch is not None
         for _ in self._run():
             if watch is not None:
-                watch(self._take_notes())
+                watch(self._take_events())
         parameters, model = self._parameters, self._system.model
         lot_types = [model.orders.lot_types.index(name) for name in parameters.lot_types or ()]
         groups = [model.group_names.index(name) for name in parameters.groups or ()]
@@ -47,11 +50,11 @@ class Replication:
         """Run, and yield what happens. Memory does not grow with the run."""
         self._fab["traces"] = True
         for _ in self._run():
-            yield from events_in(self._take_notes(), self._fab, self._system.model)
+            yield from with_names(self._take_events(), self._system)
 
-    def _take_notes(self) -> Records:
-        count, self._fab["note_count"] = self._fab["note_count"], 0
-        return self._fab["notes"][:count]
+    def _take_events(self) -> Events:
+        count, self._fab["events_buffered"] = self._fab["events_buffered"], 0
+        return decode(self._fab["event_buffer"][:count], self._system)
 
     def _run(self) -> Iterator[None]:
         """Yields whenever the event loop returns."""

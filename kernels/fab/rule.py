@@ -2,6 +2,7 @@
 
 from kernels.core.errors import InputError, unknown
 from kernels.core.simulation.catalogue import usage
+from kernels.core.words import folded, named
 from kernels.fab.records import CR, EDD, FIFO
 from kernels.furnace.rule import RULES
 
@@ -33,6 +34,5 @@ def batching_rule(text: str) -> str:
 
 
 def _among(text: str, names: tuple[str, ...]) -> str | None:
-    folded = "".join(text.replace("_", " ").casefold().split())
-    wanted = _SYNONYMS.get(folded, folded).casefold()
-    return next((name for name in names if name.casefold() == wanted), None)
+    text = text.replace("_", " ")  # even at either end
+    return named(_SYNONYMS.get(folded(text), text), names)

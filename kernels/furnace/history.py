@@ -17,7 +17,7 @@ from kernels.core.simulation.history import (
     L,
     Layout,
     Numbering,
-    Told,
+    TracedRun,
     batch_events,
     events_of,
     places_in,
@@ -45,22 +45,26 @@ def layout(system: FurnaceParameters) -> Layout:
     )
 
 
-def tell(system: FurnaceParameters, seed: SeedSequence, new_listener: Callable[[], L]) -> Told[L]:
-    def run(replication: Replication) -> Told[L]:
+def run_traced(
+    system: FurnaceParameters, seed: SeedSequence, new_listener: Callable[[], L]
+) -> TracedRun[L]:
+    def run(replication: Replication) -> TracedRun[L]:
         listener, jobs = new_listener(), _Jobs(system)
         results = replication.results(
-            lambda batches: listener.hear(jobs.served(batches, replication.buffer.jobs.time))
+            lambda batches: listener.on_events(jobs.served(batches, replication.buffer.jobs.time))
         )
-        listener.hear(jobs.unserved(replication.waiting()))
+        listener.on_events(jobs.unserved(replication.waiting()))
         for events in _outages(new_machines(system, seed), replication.end):
-            listener.hear(events)
+            listener.on_events(events)
         warmup = min(replication.buffer.start, replication.end)
-        return Told(listener, results, warmup, replication.end)
+        return TracedRun(listener, results, warmup, replication.end)
 
     return replicate(system, seed, run)
 
 
 class _Jobs:
+    """Makes the events of jobs, and numbers each family's jobs on the way."""
+
     def __init__(self, system: FurnaceParameters) -> None:
         self._shares = 1 / np.array(system.capacity)
         self._numbering = Numbering(system.family_count)

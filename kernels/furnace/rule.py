@@ -26,7 +26,7 @@ class Rule:
     #: The values of `arguments` that are worth trying on a system; none leaves the rule out.
     suggestions: Callable[..., list[tuple[int, ...]]] = lambda _: [()]
     may_start_empty: bool = False
-    #: The decision depends on min(queue, capacity) alone, so the simulator may remember it.
+    #: The decision depends on min(queue, capacity) alone, so the simulator may cache it.
     by_loads_alone: bool = False
     #: It reads `oldest_wait`, `free_in` or `set_up_for`, which other rules do not pay for.
     detailed: bool = False
@@ -34,4 +34,4 @@ class Rule:
     decisions_per_call: int = 16_384
 
 
-RULES = Catalogue[Rule]("kernels.furnace.rules", guest_module="furnace_rule")
+RULES = Catalogue[Rule]("kernels.furnace.rules", plugin_module="furnace_rule")

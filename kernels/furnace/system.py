@@ -148,7 +148,7 @@ class System(Parameters):
     @model_validator(mode="after")
     def _settle_system(self) -> Self:
         if (self.service_rate is None) == (self.processing_time is None):
-            both = ", not both" * (self.service_rate is not None)
+            both = "" if self.service_rate is None else ", not both"
             raise ParameterError("processing_time", f"give processing_time or service_rate{both}")
         self._repeat_single_values()
         if not any(self.holding_cost):

@@ -15,6 +15,8 @@ WAIT = -1
 #: In place of a family, where there is none.
 NO_FAMILY = -1
 MEMORY_SIZE = 64
+#: `free_in` of a machine that should be free by now. Only one that is free has 0.
+ANY_MOMENT = 1e-100
 
 _NO_INTEGERS, _NO_FLOATS = np.zeros(0, np.int64), np.zeros(0)
 

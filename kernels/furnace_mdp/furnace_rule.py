@@ -31,6 +31,8 @@ from kernels.furnace_mdp.solution import solve
 
 
 class Table(NamedTuple):
+    """The solved policy, as compiled code reads it."""
+
     #: The decisions of the trusted states, flattened. The next three are by family.
     actions: NDArray[np.int8]
     stride: Integers

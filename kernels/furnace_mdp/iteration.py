@@ -50,7 +50,7 @@ def iterate(
         gain = start.cost
     serving, scratch = np.empty((len(caps), *grid.shape)), np.empty((2, grid.shape[1]))
     shortest, cycle_time = min(model.mean_times), _cycle_time(model)
-    trend = _Trend(values, gain)
+    aitken = _Aitken(values, gain)
     for iteration in range(1, model.max_iterations + 1):
         for service, started in zip(services, serving, strict=True):
             service(values, gain, serving=started)
@@ -65,14 +65,14 @@ def iterate(
             arrays = grid.by_family(values), grid.by_family(actions)
             return Solved(caps, min(max(gain, lower), upper), lower, upper, iteration, *arrays)
         if iteration % _ROUND == 0:
-            gain = trend.follow(values, gain, upper - lower)
+            gain = aitken.extrapolate(values, gain, upper - lower)
     raise NotConvergedError(
         f"the cost did not converge in {model.max_iterations:,} iterations at caps {list(caps)}; "
         "raise max_iterations or tolerance"
     )
 
 
-class _Trend:
+class _Aitken:
     """Aitken's method: once the gap shrinks by a steady ratio a round, leap to where that ends."""
 
     def __init__(self, values: Floats, gain: float) -> None:
@@ -81,7 +81,7 @@ class _Trend:
         self._gap_at_leap = inf
         self._rounds = 0
 
-    def follow(self, values: Floats, gain: float, gap: float) -> float:
+    def extrapolate(self, values: Floats, gain: float, gap: float) -> float:
         """End a round. This may move `values`, and returns the gain that goes with them."""
         self._gaps = gaps = [*self._gaps[-2:], gap]
         self._rounds += 1

@@ -6,6 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from kernels.core.errors import InputError, ParameterError, unknown
 from kernels.core.fields import ONE_OR_MORE, Count, Positive
+from kernels.core.words import folded, named
 from kernels.furnace.rule import RULES
 from kernels.furnace.system import System
 from kernels.furnace_mdp.sizing import GIGABYTE, first_caps, grown, memory_bytes, size_in_words
@@ -64,12 +65,12 @@ class MdpParameters(System):
     @field_validator("policy")
     @classmethod
     def _find_policy(cls, text: str) -> str:
-        name = "".join(text.partition("(")[0].split()).casefold()
-        if text.strip().casefold() == OPTIMAL:
+        name = folded(text.partition("(")[0])
+        if folded(text) == OPTIMAL:
             return OPTIMAL
-        if name in (rule.partition("(")[0].casefold() for rule in EXACT_RULES):
+        if named(name, (rule.partition("(")[0] for rule in EXACT_RULES)):
             return RULES.canonical(text)
-        if ".py" in name or name in {rule.name.casefold() for rule in RULES} - {OPTIMAL}:
+        if ".py" in name or name in {folded(rule.name) for rule in RULES} - {OPTIMAL}:
             raise InputError(
                 f"only {OPTIMAL}, {', '.join(EXACT_RULES)} have an exact cost; "
                 f"simulate {text[:80]!r} with the furnace kernel"

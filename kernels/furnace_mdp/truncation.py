@@ -21,6 +21,8 @@ _UNSTABLE_SLOPE, _UNSTABLE_STEPS = 0.9, 8
 
 
 class Truncated(NamedTuple):
+    """The last solve, and an estimate of the cost that its caps cut off."""
+
     solved: Solved
     #: None if the caps are too small to tell.
     error: float | None
@@ -28,7 +30,7 @@ class Truncated(NamedTuple):
     iterations: int
 
 
-class _Ladder:
+class _GrowingCaps:
     """Solves at ever larger caps, each time from the values of the last."""
 
     def __init__(self, model: MdpParameters, caps: tuple[int, ...], tolerance: float) -> None:
@@ -36,7 +38,7 @@ class _Ladder:
         self.solved = iterate(model, caps, tolerance)
         self.iterations = self.solved.iterations
 
-    def climb(self, caps: tuple[int, ...]) -> float:
+    def solve_at(self, caps: tuple[int, ...]) -> float:
         """Move to these caps, and return how much the cost changed."""
         model, before = self.model, self.solved.cost
         if not model.fits(caps):
@@ -51,7 +53,7 @@ class _Ladder:
     def tighten(self, tolerance: float) -> None:
         if tolerance < self.tolerance:
             self.tolerance = tolerance
-            self.climb(self.solved.caps)
+            self.solve_at(self.solved.caps)
 
     def remainder(self, changes: list[float]) -> float | None:
         """What more steps would add, if the last changes go on as a geometric series."""
@@ -68,59 +70,59 @@ class _Ladder:
 def with_fixed_caps(model: MdpParameters, caps: tuple[int, ...]) -> Truncated:
     """Solve at 60% and 80% of the caps on the way, for the estimate, if they leave room."""
     least = (1,) * len(caps) if model.policy == OPTIMAL else model.capacity
-    rungs = [tuple(cap - below * (cap // 5) for cap in caps) for below in (2, 1, 0)]
-    if min(caps) < 5 or any(cap < bound for cap, bound in zip(rungs[0], least, strict=True)):
-        rungs = [caps]
-    ladder = _Ladder(model, rungs[0], model.truncation_tolerance / 2)
-    error = ladder.remainder([ladder.climb(rung) for rung in rungs[1:]])
-    ladder.tighten(model.tolerance)
-    return Truncated(ladder.solved, error, ladder.iterations)
+    stages = [tuple(cap - below * (cap // 5) for cap in caps) for below in (2, 1, 0)]
+    if min(caps) < 5 or any(cap < bound for cap, bound in zip(stages[0], least, strict=True)):
+        stages = [caps]
+    solver = _GrowingCaps(model, stages[0], model.truncation_tolerance / 2)
+    error = solver.remainder([solver.solve_at(stage) for stage in stages[1:]])
+    solver.tighten(model.tolerance)
+    return Truncated(solver.solved, error, solver.iterations)
 
 
 def with_grown_caps(model: MdpParameters) -> Truncated:
     """Grow the caps until the estimated error is within `truncation_tolerance`."""
-    ladder = _Ladder(model, model.starting_caps, model.truncation_tolerance / 2)
-    ladder.tighten(max(_unnoticed(ladder) / ladder.solved.cost / 4, 1e-10))
+    solver = _GrowingCaps(model, model.starting_caps, model.truncation_tolerance / 2)
+    solver.tighten(max(_settled_change(solver) / solver.solved.cost / 4, 1e-10))
     changes: list[float] = []
     # A rule exploits no cap, so it has more to gain from steps of one cap at a time.
     slow_fall = 1.0 if model.policy == OPTIMAL else 0.5
     while True:
-        unnoticed = _unnoticed(ladder)
-        changes.append(ladder.climb(grown(ladder.solved.caps)))
-        error, allowed = ladder.remainder(changes), model.truncation_tolerance * ladder.solved.cost
-        if error is not None and error <= allowed and changes[-1] <= unnoticed:
-            ladder.tighten(model.tolerance)
-            return Truncated(ladder.solved, error, ladder.iterations)
-        if len(changes) > 1 and changes[-1] > max(slow_fall * changes[-2], unnoticed):
+        settled = _settled_change(solver)
+        changes.append(solver.solve_at(grown(solver.solved.caps)))
+        error, allowed = solver.remainder(changes), model.truncation_tolerance * solver.solved.cost
+        if error is not None and error <= allowed and changes[-1] <= settled:
+            solver.tighten(model.tolerance)
+            return Truncated(solver.solved, error, solver.iterations)
+        if len(changes) > 1 and changes[-1] > max(slow_fall * changes[-2], settled):
             # Some family is still stuck at its cap, and it is wasteful to grow them all.
             for family in reversed(model.ranking):
-                _grow_alone(ladder, family)
+                _grow_alone(solver, family)
             changes = []
 
 
-def _grow_alone(ladder: _Ladder, family: int) -> None:
+def _grow_alone(solver: _GrowingCaps, family: int) -> None:
     """Grow one family's cap for as long as that matters."""
-    model, steps_at_cap = ladder.model, 0
+    model, steps_at_cap = solver.model, 0
     while True:
-        at_cap = _cost_of_step(ladder, family)
-        change = ladder.climb(grown(ladder.solved.caps, family))
-        if change <= min(model.truncation_tolerance * ladder.solved.cost, _SETTLED_SLOPE * at_cap):
+        at_cap = _cost_of_step(solver, family)
+        change = solver.solve_at(grown(solver.solved.caps, family))
+        if change <= min(model.truncation_tolerance * solver.solved.cost, _SETTLED_SLOPE * at_cap):
             return
         steps_at_cap = steps_at_cap + 1 if change > _UNSTABLE_SLOPE * at_cap else 0
         # Below a load of 1 some policy is stable, so the optimal one is.
         if steps_at_cap == _UNSTABLE_STEPS and model.policy != OPTIMAL:
             raise NotConvergedError(
                 f"{model.policy} seems unstable: the queue of family {model.family_names[family]} "
-                f"stays near its cap even at {ladder.solved.caps[family]:,} jobs"
+                f"stays near its cap even at {solver.solved.caps[family]:,} jobs"
             )
 
 
-def _cost_of_step(ladder: _Ladder, family: int) -> float:
+def _cost_of_step(solver: _GrowingCaps, family: int) -> float:
     """What the next step of a cap adds if the queue is always at it; inf if its jobs are free."""
-    caps = ladder.solved.caps
-    return ladder.model.holding_cost[family] * (grown(caps)[family] - caps[family]) or inf
+    caps = solver.solved.caps
+    return solver.model.holding_cost[family] * (grown(caps)[family] - caps[family]) or inf
 
 
-def _unnoticed(ladder: _Ladder) -> float:
+def _settled_change(solver: _GrowingCaps) -> float:
     """The largest change from the next step that shows every family to be served."""
-    return _SETTLED_SLOPE * min(_cost_of_step(ladder, family) for family in ladder.model.ranking)
+    return _SETTLED_SLOPE * min(_cost_of_step(solver, family) for family in solver.model.ranking)

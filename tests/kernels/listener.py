@@ -9,7 +9,7 @@ class Recorder:
     def __init__(self):
         self.events = np.zeros(0, EVENT)
 
-    def hear(self, events):
+    def on_events(self, events):
         self.events = np.concatenate([self.events, events])
 
     def rows(self, kind, *fields):

@@ -64,7 +64,7 @@ class EventLog:
         #: The jobs in each queue when the window opens.
         self.waiting_before = np.zeros(len(layout.queues), np.int64)
 
-    def hear(self, events: Events) -> None:
+    def on_events(self, events: Events) -> None:
         events = self._window.at_queues(events[events["time"] <= self._window.until])
         is_early = events["time"] < self._window.start
         changes = queue_changes(early := events[is_early])
@@ -91,7 +91,7 @@ class Spans:
         self._open = np.empty(0, EVENT)
         self._beginnings, self._ends, self._count = [self._open], [np.empty(0)], 0
 
-    def hear(self, events: Events) -> None:
+    def on_events(self, events: Events) -> None:
         wanted = np.isin(events["kind"], (START, FINISH, BREAK_DOWN, MAINTAIN, UP))
         events = np.concatenate([self._open, self._window.at_queues(events[wanted])])
         events = events[np.lexsort((events["number"], events["source"], events["machine"]))]
@@ -115,7 +115,7 @@ class Spans:
         return beginnings[in_run], ends[in_run]
 
 
-class Course:
+class TimeSeries:
     """The exact mean number of jobs in equal bins of time, which widen as the run goes on.
 
     It counts the waiting jobs, or in a fab with no group named all its lots.
@@ -128,7 +128,7 @@ class Course:
         #: By bin: the sum of the changes, and the sum of each change times its moment.
         self._sums = np.zeros((2, _BINS))
 
-    def hear(self, events: Events) -> None:
+    def on_events(self, events: Events) -> None:
         events = self._window.at_queues(events)
         changes = queue_changes(events)
         if self.counts_all_lots:
@@ -156,14 +156,14 @@ class Course:
         return starts + self.width / 2, np.maximum(means, 0)
 
 
-class Picture(NamedTuple):
-    """All that a drawing needs."""
+class FigureListeners(NamedTuple):
+    """The three listeners that a figure needs, as one."""
 
     log: EventLog
     spans: Spans
-    course: Course
+    series: TimeSeries
 
-    def hear(self, events: Events) -> None:
+    def on_events(self, events: Events) -> None:
         listener: Listener
         for listener in self:
-            listener.hear(events)
+            listener.on_events(events)

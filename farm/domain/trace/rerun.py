@@ -29,19 +29,21 @@ from farm.studies.study import (
     open_lake,
 )
 from kernels.core.contract import Kernel, Parameters
-from kernels.core.simulation.history import L, Layout, Told
+from kernels.core.simulation.history import L, Layout, TracedRun
 from kernels.core.user_files.generators import seeded
 from kernels.core.user_files.importing import fresh_modules
 from storage.lake import Lake
-from storage.parts import read_steadily
+from storage.parts import retrying_after_merges
 
-#: Each has a module `history`, with the functions `layout` and `tell`.
+#: Each has a module `history`, with the functions `layout` and `run_traced`.
 SIMULATORS = ("furnace", "burn_in", "fab")
 
 Run = tuple[Study, dict[str, Any]]
 
 
 class Rerun:
+    """One point of a stored study, with its parameters made again."""
+
     def __init__(
         self,
         study: str,
@@ -65,12 +67,12 @@ class Rerun:
 
     def replications(self) -> list[int]:
         """Those that have a row, and did not fail."""
-        states = read_steadily(lambda: self._slots(of_search=False).states)
+        states = retrying_after_merges(lambda: self._slots(of_search=False).states)
         return np.flatnonzero(states == OK).tolist()
 
-    def run(self, number: int, new_listener: Callable[[], L]) -> Told[L]:
+    def run(self, number: int, new_listener: Callable[[], L]) -> TracedRun[L]:
         number = operator.index(number)  # numpy's would overflow in a seed
-        stored, lineage = read_steadily(lambda: self._row(number)), self._study.lineage
+        stored, lineage = retrying_after_merges(lambda: self._row(number)), self._study.lineage
         job = Job(b"", lineage.seed or 0, lineage.shares_draws)
         seed = seed_of(job, self._point.id, number)
         with (
@@ -78,8 +80,8 @@ class Rerun:
             seeded(global_stream(job, self._point.id), number),
             redirect_stdout(sys.stderr),  # what an own rule prints is no part of the result
         ):
-            told: Told[L] = self._history.tell(self._parameters, seed, new_listener)
-        for name, value in told.results.items():
+            traced: TracedRun[L] = self._history.run_traced(self._parameters, seed, new_listener)
+        for name, value in traced.results.items():
             # A row from before a metric was added has no value for it.
             if stored.get(name) is not None and not is_same(stored[name], value):
                 raise RunError(
@@ -88,7 +90,7 @@ class Rerun:
                     "usual causes are an own rule that keeps state outside `view.memory`, and "
                     "another version of numpy or numba"
                 )
-        return told
+        return traced
 
     def _restored(
         self, kernel: Kernel[Any], folders: list[Path], rules: Sequence[Callable[..., Any]]
@@ -100,7 +102,7 @@ class Rerun:
             except InputError as error:
                 causes.append(str(error))
         advice = "; name the folder with the design's files, as they were, with --folder"
-        raise InputError(f"{self.title}: {causes[0]}{advice * ('rules=' not in causes[0])}")
+        raise InputError(f"{self.title}: {causes[0]}{'' if 'rules=' in causes[0] else advice}")
 
     def _slots(self, of_search: bool) -> Slots:
         """Of this point alone, with all the replications that any run asked for."""

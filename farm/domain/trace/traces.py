@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from farm.domain.trace.frames import batch_frame, event_frame
-from farm.domain.trace.listeners import Course, EventLog, Picture, Spans, Window
+from farm.domain.trace.listeners import EventLog, FigureListeners, Spans, TimeSeries, Window
 from farm.domain.trace.rerun import Rerun
 from farm.domain.trace.welch import Welch, welch
 from farm.errors import InputError
@@ -18,14 +18,14 @@ from farm.stats.grouping import as_list
 from farm.studies.naming import PointName
 from farm.studies.study import LakeLocation
 from kernels.core.errors import unknown
-from kernels.core.simulation.history import Layout, Told
+from kernels.core.simulation.history import Layout, TracedRun
 from kernels.core.user_files.tables import closest_spelling
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _WELCH_REPLICATIONS = 20
-#: Unless it is told otherwise, a drawing is about this many batches wide.
+#: By default a drawing is about this many batches wide.
 _BATCHES_ACROSS = 30
 _MOST_DRAWN = 10**6
 
@@ -151,25 +151,26 @@ def plot_trace(
         with plot_style():
             return finished(draw_welch(rerun.title, layout, found), output)
 
-    def run_from(begin: float) -> tuple[Window, Told[Picture]]:
+    def run_from(begin: float) -> tuple[Window, TracedRun[FigureListeners]]:
         end = begin + _BATCHES_ACROSS * layout.batch_time if until is None else until
         part = _at_batch_tools(asked._replace(start=begin, until=end), layout)
         return part, rerun.run(
-            replication, lambda: Picture(EventLog(layout, part), Spans(part), Course(layout, asked))
+            replication,
+            lambda: FigureListeners(EventLog(layout, part), Spans(part), TimeSeries(layout, asked)),
         )
 
-    window, told = run_from(layout.warmup if start is None and until is None else asked.start)
-    if start is None and window.start >= told.end:  # it ended before the expected warm-up did
-        window, told = run_from(0.0)
-    _check_start(rerun, window, told.end)
-    if told.listener.log.count > _MOST_DRAWN:
+    window, traced = run_from(layout.warmup if start is None and until is None else asked.start)
+    if start is None and window.start >= traced.end:  # it ended before the expected warm-up did
+        window, traced = run_from(0.0)
+    _check_start(rerun, window, traced.end)
+    if traced.listener.log.count > _MOST_DRAWN:
         raise InputError(
             f"{rerun.title}: a drawing holds {_MOST_DRAWN:,} events, and this part has "
-            f"{told.listener.log.count:,}; shorten it with --from and --until"
+            f"{traced.listener.log.count:,}; shorten it with --from and --until"
         )
     with plot_style():
         title = f"{rerun.title}: replication {replication}"
-        return finished(draw_replication(title, layout, window, told), output)
+        return finished(draw_replication(title, layout, window, traced), output)
 
 
 def _check(

@@ -17,7 +17,7 @@ from typing import Any
 import numba
 from platformdirs import user_cache_path
 
-from kernels.core.compiling.locking import compile_lock
+from kernels.core.compiling.locking import cache_lock
 from kernels.core.compiling.pruning import note_use, prune
 
 
@@ -44,7 +44,7 @@ class Entry:
     def locked(self) -> Iterator[None]:
         """For compiling. That is slow anyway, so it is also the time to prune."""
         prune(self._folder.parent)
-        with compile_lock(self._folder / self._dispatcher.py_func.__name__) as is_held:
+        with cache_lock(self._folder / self._dispatcher.py_func.__name__) as is_held:
             # Two that save at once can give one file's name to code for different processors.
             self._files.may_save = is_held
             yield

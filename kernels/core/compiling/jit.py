@@ -2,17 +2,16 @@
 
 from collections.abc import Callable
 from contextlib import nullcontext
-from functools import cache, wraps
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 from numba.extending import is_jitted
 
 from kernels.core.compiling.disk_cache import attach_cache
 from kernels.core.compiling.observer import announced
 from kernels.core.compiling.stamps import digest, stamp_of
+from kernels.core.compiling.uncompiled import run_as_python
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -28,7 +27,9 @@ def compiled(function: F) -> F:
 def subroutine(function: F) -> F:
     """Compile a function that only compiled code calls; it is cached inside its callers.
 
-    It has no entry from Python, which halves its compile time.
+    It has no entry from Python, which halves its compile time. It counts references only if the
+    caller that first compiles it does. So it can allocate no array if any caller is `inlined` or
+    `without_refcounts`.
     """
     return cast(F, _jit(function, no_cpython_wrapper=True))
 
@@ -77,7 +78,7 @@ def _cached(function: F, stamp: str, modules: list[str]) -> F:
     """`modules` are those whose source went into `stamp`."""
     dispatcher = _jit(function, nogil=True)
     if not is_jitted(dispatcher):  # NUMBA_DISABLE_JIT is set
-        return _uncompiled(function)
+        return run_as_python(function)
     entry = attach_cache(dispatcher, f"{function.__module__}-{stamp}", modules)
     compile_or_load = dispatcher.compile
 
@@ -89,51 +90,3 @@ def _cached(function: F, stamp: str, modules: list[str]) -> F:
 
     dispatcher.compile = compile_once_a_machine
     return cast(F, dispatcher)
-
-
-def _uncompiled(function: F) -> F:
-    """Like compiled code, it wraps round in silence and reads a record's fields as attributes."""
-
-    @wraps(function)
-    def call(*arguments: Any, **named: Any) -> Any:
-        with np.errstate(all="ignore"):
-            return function(*map(_as_compiled, arguments), **named)
-
-    return cast(F, call)
-
-
-def _as_compiled(value: Any) -> Any:
-    if isinstance(value, tuple):
-        return getattr(value, "_make", tuple)(map(_as_compiled, value))
-    if isinstance(value, np.ndarray) and value.dtype.names and value.dtype.type is np.void:
-        return value.view(_with_attributes(value.dtype))
-    return value
-
-
-@cache
-def _with_attributes(kind: np.dtype[Any]) -> np.dtype[Any]:
-    """The same type, whose records have their fields as attributes, as they do in compiled code.
-
-    numpy's own `record` will not do, as its `mean` and `shape` hide the fields of those names.
-    """
-    if kind.subdtype:
-        return np.dtype((_with_attributes(kind.base), kind.shape))
-    if not (kind.names and kind.fields):
-        return kind
-    scalar = type("Record", (np.void,), {name: _attribute(name, kind[name]) for name in kind.names})
-    layout = {
-        "names": kind.names,
-        "formats": [_with_attributes(kind[name]) for name in kind.names],
-        "offsets": [kind.fields[name][1] for name in kind.names],
-        "itemsize": kind.itemsize,
-    }
-    return np.dtype((scalar, layout))
-
-
-def _attribute(name: str, kind: np.dtype[Any]) -> property:
-    """A number is read as Python's own, since numba too widens it before any arithmetic."""
-    as_python = {"b": bool, "i": int, "u": int, "f": float}.get(kind.kind, lambda field: field)
-    return property(
-        lambda record: as_python(record[name]),
-        lambda record, value: record.__setitem__(name, value),
-    )

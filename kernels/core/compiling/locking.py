@@ -1,4 +1,4 @@
-"""Lets one process compile while the others wait, though never for long."""
+"""The cache's lock: one process fills an entry while the others wait, though never for long."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -6,14 +6,14 @@ from pathlib import Path
 
 import filelock
 
-#: Whoever holds the lock for longer may be frozen. Compiling twice costs nothing but time.
+#: Whoever holds the lock for longer may be frozen. Doing the work twice costs nothing but time.
 LONGEST_WAIT_SECONDS = 120.0
 #: Without `flock`, a process that is killed on another host holds the others up for this long.
 LEASE_SECONDS = 12.0
 
 
 @contextmanager
-def compile_lock(stem: Path) -> Iterator[bool]:
+def cache_lock(stem: Path) -> Iterator[bool]:
     """Yields whether the lock was got. Its file is `stem` with a suffix."""
     lock = _acquired(stem)
     try:

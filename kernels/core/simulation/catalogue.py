@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from kernels.core.errors import InputError, unknown
+from kernels.core.words import folded
 
 
 class Argument(NamedTuple):
@@ -22,6 +23,8 @@ class Argument(NamedTuple):
 
 
 class Named(Protocol):
+    """What a catalogue needs of a rule."""
+
     @property
     def name(self) -> str: ...
     @property
@@ -39,23 +42,23 @@ def usage(rule: Named) -> str:
 class Catalogue(Generic[R]):
     """The `RULE` of each module in a package. A name may be fixed whole, as `DJAH(DP)` is.
 
-    Another kernel may offer a rule too, in a module called `guest_module`. So a simulator can use
+    Another kernel may offer a rule too, in a module called `plugin_module`. So a simulator can use
     a solver's policy without depending on the solver.
     """
 
-    def __init__(self, package: str, guest_module: str | None = None) -> None:
+    def __init__(self, package: str, plugin_module: str | None = None) -> None:
         self._package = package
-        self._guest_module = guest_module
+        self._plugin_module = plugin_module
 
     @cached_property
     def _by_name(self) -> dict[str, R]:
         folder = import_module(self._package).__path__
         names = [f"{self._package}.{file.name}" for file in pkgutil.iter_modules(folder)]
-        if self._guest_module:
-            guests = Path(folder[0]).parents[1].glob(f"*/{self._guest_module}.py")
-            names += [f"kernels.{file.parent.name}.{file.stem}" for file in guests]
+        if self._plugin_module:
+            plugins = Path(folder[0]).parents[1].glob(f"*/{self._plugin_module}.py")
+            names += [f"kernels.{file.parent.name}.{file.stem}" for file in plugins]
         rules = [module.RULE for module in map(import_module, names) if hasattr(module, "RULE")]
-        return dict(sorted((_folded(rule.name), rule) for rule in rules))
+        return dict(sorted((folded(rule.name), rule) for rule in rules))
 
     def __iter__(self) -> Iterator[R]:
         return iter(self._by_name.values())
@@ -67,13 +70,13 @@ class Catalogue(Generic[R]):
 
     def find(self, text: str) -> tuple[R, tuple[int, ...]]:
         """The rule that `text` names, and the values of its arguments."""
-        folded = _folded(text)
-        if folded.count("(") != folded.count(")"):
+        key = folded("".join(text.split()))  # spaces may also stand around a dash
+        if key.count("(") != key.count(")"):
             raise InputError(
                 f"policy {text[:80]!r} has an unmatched bracket; "
                 'inside a [list], put a name with a comma in quotes, as in "MPC(3,15)"'
             )
-        name, _, rest = (folded, "", "") if folded in self._by_name else folded.partition("(")
+        name, _, rest = (key, "", "") if key in self._by_name else key.partition("(")
         if (rule := self._by_name.get(name)) is None:
             raise InputError(unknown("policy", text, map(usage, self)))
         defaults = [str(each.default) for each in rule.arguments if each.default is not None]
@@ -88,10 +91,6 @@ class Catalogue(Generic[R]):
                     f"{argument.least} to {argument.most:,}, not {value[:80]!r}"
                 )
         return rule, tuple(int(float(value)) for value in given)
-
-
-def _folded(text: str) -> str:
-    return "".join(text.split()).casefold()
 
 
 def spelled(name: str, arguments: Sequence[object]) -> str:

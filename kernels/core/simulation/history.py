@@ -1,4 +1,4 @@
-"""What a simulator tells of a replication, event by event, to someone who listens."""
+"""The events of a replication, in the form in which every simulator passes them to a listener."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ EVENT = np.dtype(
     [
         ("time", "f8"),
         ("kind", "i1"),
-        ("turn", "i1"),  # orders simultaneous events; equal ones keep the order they are told in
+        ("turn", "i1"),  # orders simultaneous events; equal ones keep the order they come in
         ("source", "i4"),  # the job's family, or the order that released the lot
         ("number", "i8"),  # the job's, within its source, from 0; negative without a job
         ("step", "i4"),
@@ -59,7 +59,9 @@ class Layout(NamedTuple):
 
 
 class Listener(Protocol):
-    def hear(self, events: Events) -> None:
+    """Gets a replication's events, some at a time."""
+
+    def on_events(self, events: Events) -> None:
         """The events of one job, and the outages of one machine, come in order. Others may not."""
 
 
@@ -67,8 +69,8 @@ L = TypeVar("L", bound=Listener)
 
 
 @dataclass(frozen=True)
-class Told(Generic[L]):
-    """A replication that has been run for a listener."""
+class TracedRun(Generic[L]):
+    """A replication that has ended, and the listener that got its events."""
 
     listener: L
     #: The metrics and flags.
@@ -86,7 +88,7 @@ def events_of(kind: ArrayLike, time: ArrayLike, **fields: ArrayLike) -> Events:
 
 
 def batch_events(start: ArrayLike, finish: ArrayLike, **fields: ArrayLike) -> tuple[Events, Events]:
-    """The starts and the finishes of jobs, for a simulator that tells them out of order.
+    """The starts and the finishes of jobs, for a simulator that reports them out of order.
 
     At one moment batches finish and jobs arrive first, and then the rule decides.
     """

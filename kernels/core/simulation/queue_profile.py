@@ -1,4 +1,4 @@
-"""The course of a queue's length over a run, as a bounded number of batch means."""
+"""A queue's length over a run, as a bounded number of batch means."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,7 +1,7 @@
-"""Puts the event loop's questions to compiled rules, without a return to Python.
+"""Calls compiled rules back for the event loop, without a return to Python.
 
-`answer` is compiled once for each pair of rules. It reaches the event loop by its address, so that
-the loop's code, which takes ten times as long to compile, is not compiled into it again.
+`advance_with_rules` is compiled once for each pair of rules. It reaches the event loop by its
+address, so that the loop, which takes ten times as long to compile, is not compiled into it again.
 """
 
 from typing import Any
@@ -13,13 +13,13 @@ from numba.extending import intrinsic
 from numba.typed import List
 
 from kernels.core.compiling.jit import compiled, without_refcounts
+from kernels.core.compiling.uncompiled import NUMBA_IS_OFF
 from kernels.fab import view as dispatching
 from kernels.fab.records import NONE, Records
 from kernels.fab.rules.forecast import fill_view
 from kernels.fab.simulation.event_loop import NEEDS_FAMILY, NEEDS_SCORES, advance, deciding_tool
 from kernels.fab.simulation.processing import service_time
 from kernels.fab.simulation.tools import setup_time
-from kernels.fab.simulation.uncompiled import NUMBA_IS_OFF
 from kernels.fab.system import Floats
 from kernels.furnace import WAIT, View
 from kernels.furnace.simulation.limits import hold_back, release
@@ -30,8 +30,10 @@ decide: Any = None
 SCORES = DECIDES = False
 
 
-def answer(state: Records, address: int, memory: Floats, views: Any, tables: Any) -> int:
-    """As `advance`. It also returns with a question that a rule has answered illegally."""
+def advance_with_rules(
+    state: Records, address: int, memory: Floats, views: Any, tables: Any
+) -> int:
+    """As `advance`. It also returns when a rule's decision is illegal."""
     fab = state[0]
     while True:
         outcome = advance(state) if NUMBA_IS_OFF else _call(address, state)
@@ -44,9 +46,9 @@ def answer(state: Records, address: int, memory: Floats, views: Any, tables: Any
                     raise ValueError("its score is not a number")
                 lot = fab.queue_links[lot].after
         elif DECIDES and outcome == NEEDS_FAMILY:
-            blank = views[group.furnace]
-            now, arrived, idle = fill_view(state, blank)
-            view = View(now, arrived, idle, *blank[3:])
+            base_view = views[group.furnace]
+            now, arrived, idle = fill_view(state, base_view)
+            view = View(now, arrived, idle, *base_view[3:])
             family = decide(view, tables[group.furnace]) if may_start(view) else WAIT
             if not accept_family(state, view, family):
                 return outcome

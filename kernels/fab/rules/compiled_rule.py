@@ -14,7 +14,7 @@ from kernels.core.simulation.own_rule import locked
 from kernels.core.user_files.code import UserFunction
 from kernels.fab.parameters import FabParameters
 from kernels.fab.records import NONE, Records
-from kernels.fab.rules import callbacks as questions
+from kernels.fab.rules import callbacks
 from kernels.fab.rules.forecast import fill_view
 from kernels.fab.simulation.event_loop import NEEDS_FAMILY, NEEDS_SCORES, advance
 from kernels.fab.system import System
@@ -23,8 +23,8 @@ from kernels.furnace.rule import RULES
 from kernels.furnace.view import MEMORY_SIZE, LookAhead, empty_view
 
 
-class Ready(NamedTuple):
-    """A rule as a function: for compiled code to call, unless it runs `in_python`."""
+class RuleFunction(NamedTuple):
+    """For compiled code to call, unless it runs `in_python`."""
 
     function: Callable[..., Any]
     in_python: bool = False
@@ -36,12 +36,12 @@ class Ready(NamedTuple):
 class Rules:
     """None where the event loop needs no rule from outside."""
 
-    score: Ready | None
-    decide: Ready | None
+    score: RuleFunction | None
+    decide: RuleFunction | None
 
 
 class Loop:
-    """The event loop, with its questions answered."""
+    """The event loop, with its calls back to the rules."""
 
     def __init__(
         self, parameters: FabParameters, system: System, rules: Rules, state: Records
@@ -61,22 +61,22 @@ class Loop:
             rule if rule and not rule.in_python else None
             for rule in (self._rules.score, self._rules.decide)
         )
-        self._answer = _answer_with(score, decide) if score or decide else None
-        self._address = questions.address_of_advance(state) if self._answer else 0
+        self._compiled = _loop_with(score, decide) if score or decide else None
+        self._address = callbacks.address_of_advance(state) if self._compiled else 0
         self._lists = [
-            questions.typed_list(items) if decide else 0 for items in (self._views, tables)
+            callbacks.typed_list(items) if decide else 0 for items in (self._views, tables)
         ]
 
     def advance(self) -> int:
         state, fab = self._state, self._fab
         while True:
-            if self._answer is None:
+            if self._compiled is None:
                 outcome = advance(state)
             else:
-                outcome = self._answer(state, self._address, self._memory, *self._lists)
+                outcome = self._compiled(state, self._address, self._memory, *self._lists)
             if outcome not in (NEEDS_SCORES, NEEDS_FAMILY):
                 return outcome
-            tool = fab["awake"][fab["decided"] % len(fab["awake"])]
+            tool = fab["pending"][fab["decided"] % len(fab["pending"])]
             group = fab["tools"]["group"][tool]
             if outcome == NEEDS_SCORES:
                 self._score_in_python(group)
@@ -89,7 +89,7 @@ class Loop:
         lot, scores = fab["groups"]["queue"]["first"][group], fab["lots"]["score"]
         while lot != NONE:
             scores[lot] = self._rules.score.function(
-                questions.view_of_lot(self._state, lot, self._memory)
+                callbacks.view_of_lot(self._state, lot, self._memory)
             )
             lot = fab["queue_links"]["after"][lot]
 
@@ -98,10 +98,10 @@ class Loop:
         assert self._rules.decide
         if not self._rules.decide.in_python:
             return False
-        blank = self._views[self._system.groups["furnace"][group]]
-        view = View(*fill_view(self._state, blank), *locked(blank)[3:])
-        family = self._rules.decide.function(view) if questions.may_start(blank) else WAIT
-        return questions.accept_family(self._state, blank, family)
+        base_view = self._views[self._system.groups["furnace"][group]]
+        view = View(*fill_view(self._state, base_view), *locked(base_view)[3:])
+        family = self._rules.decide.function(view) if callbacks.may_start(base_view) else WAIT
+        return callbacks.accept_family(self._state, base_view, family)
 
     def _illegal(self, group: int) -> InputError:
         queue = self._views[self._system.groups["furnace"][group]].queue.tolist()
@@ -114,9 +114,9 @@ class Loop:
         )
 
 
-def built_in(name: str) -> Ready:
+def built_in(name: str) -> RuleFunction:
     """A rule of `furnace`."""
-    return Ready(RULES.find(name)[0].decide)
+    return RuleFunction(RULES.find(name)[0].decide)
 
 
 @lru_cache(maxsize=1000)
@@ -127,8 +127,8 @@ def _prepared(furnace: FurnaceParameters) -> tuple[LookAhead, Any]:
 
 
 @cache
-def _answer_with(score: Ready | None, decide: Ready | None) -> Callable[..., int]:
+def _loop_with(score: RuleFunction | None, decide: RuleFunction | None) -> Callable[..., int]:
     rules = {name: rule for name, rule in (("score", score), ("decide", decide)) if rule}
-    template = with_globals(questions.answer, SCORES=bool(score), DECIDES=bool(decide))
+    template = with_globals(callbacks.advance_with_rules, SCORES=bool(score), DECIDES=bool(decide))
     key = " ".join(rule.key for rule in rules.values())
     return specialised(template, key, **{name: rule.function for name, rule in rules.items()})

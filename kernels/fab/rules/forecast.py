@@ -11,10 +11,7 @@ from kernels.fab.records import NONE, Record, Records
 from kernels.fab.simulation.event_loop import deciding_tool
 from kernels.fab.simulation.processing import service_time
 from kernels.furnace import View
-from kernels.furnace.view import NO_FAMILY
-
-#: `free_in` of a tool that should be free by now. Only one that is free has 0.
-_ANY_MOMENT = 1e-100
+from kernels.furnace.view import ANY_MOMENT, NO_FAMILY
 
 
 @without_refcounts
@@ -27,7 +24,7 @@ def fill_view(state: Records, view: View) -> tuple[float, int, int]:
     for machine in range(group.tools):
         tool = fab.tools[group.first_tool + machine]
         is_free = tool.idle_place != NONE or group.first_tool + machine == deciding
-        left = max(_time_until(fab, tool, tool.planned_end), _ANY_MOMENT)
+        left = max(_time_until(fab, tool, tool.planned_end), ANY_MOMENT)
         view.free_in[machine], view.set_up_for[machine] = 0.0 if is_free else left, tool.last_family
 
     for place in range(len(view.coming_time)):
@@ -67,8 +64,8 @@ def _forecast(fab: Record, view: View, family: int, target: int) -> None:
                 lead += (
                     fab.steps[first].share * _stay(fab, fab.steps[first]) + fab.lead_times[first]
                 )
-            told = max(view.next_arrival.shape[1], len(view.coming_time))
-            for later in range(min(told, order.lots - order.released)):
+            wanted = max(view.next_arrival.shape[1], len(view.coming_time))
+            for later in range(min(wanted, order.lots - order.released)):
                 gaps = (order.released % order.lots_at_once + later) // order.lots_at_once
                 _foresee(view, family, lead + gaps * order.gap.mean)
 

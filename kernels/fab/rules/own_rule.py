@@ -17,7 +17,7 @@ from kernels.core.simulation.own_rule import OwnRule
 from kernels.core.user_files.code import UserFunction
 from kernels.fab.parameters import FabParameters
 from kernels.fab.rule import THRESHOLDS
-from kernels.fab.rules.compiled_rule import Ready, Rules, built_in
+from kernels.fab.rules.compiled_rule import RuleFunction, Rules, built_in
 from kernels.fab.view import View
 from kernels.furnace.simulation import own_rule as of_furnace
 
@@ -27,7 +27,7 @@ T = TypeVar("T")
 def with_rules(parameters: FabParameters, run: Callable[[Rules], T]) -> T:
     """Call `run` with the point's rules compiled, and again with any that fails as Python."""
 
-    def with_batching(score: Ready | None) -> T:
+    def with_batching(score: RuleFunction | None) -> T:
         batching = parameters.batching
         if isinstance(batching, UserFunction):
             return _BatchingRule.of(batching).attempt(lambda decide: run(Rules(score, decide)))
@@ -58,17 +58,19 @@ def _compile_as_score(answer: Any) -> Any:
 
 
 class _FabRule(OwnRule):
+    """A user's rule of either kind."""
+
     #: Calls the global `rule` from compiled code.
     _template: Callable[..., Any]
 
-    def attempt(self, run: Callable[[Ready], T]) -> T:
-        in_python = Ready(self._checked, in_python=True)
+    def attempt(self, run: Callable[[RuleFunction], T]) -> T:
+        in_python = RuleFunction(self._checked, in_python=True)
         return self.run(lambda: run(self._compiled), lambda: run(in_python))
 
     @cached_property
-    def _compiled(self) -> Ready:
+    def _compiled(self) -> RuleFunction:
         function, key = self.jitted()
-        return Ready(inlined(with_globals(self._template, rule=function)), key=key)
+        return RuleFunction(inlined(with_globals(self._template, rule=function)), key=key)
 
     def _checked(self, view: Any) -> Any:
         raise NotImplementedError
@@ -91,9 +93,4 @@ class _BatchingRule(_FabRule):
     _template = staticmethod(of_furnace.ask_rule)
 
     def _checked(self, view: Any) -> int:
-        if not of_furnace.is_decision(answer := self.in_python(view)):
-            raise InputError(
-                f"{self.source} returned {repr(answer)[:80]}; "
-                "it must return a family's number, counted from 0, or None to wait"
-            )
-        return of_furnace.as_decision(answer)
+        return of_furnace.checked_decision(self.source, self.in_python(view))

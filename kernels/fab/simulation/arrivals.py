@@ -12,9 +12,10 @@ from kernels.fab.simulation.draws import (
     first_place,
     uniform,
 )
-from kernels.fab.simulation.event_buffer import note
+from kernels.fab.simulation.event_buffer import buffer_event
 from kernels.fab.simulation.event_queue import schedule
-from kernels.fab.simulation.linked_lists import link, shift, unlink
+from kernels.fab.simulation.levels import change_level
+from kernels.fab.simulation.linked_lists import link, unlink
 from kernels.fab.simulation.state import INITIAL_EVENT, ORDER_EVENTS
 from kernels.fab.simulation.tools import offer
 
@@ -58,8 +59,8 @@ def enter(fab: Record, number: int) -> None:
         fab.dedicated_tools[number, slot] = NONE
     for slot in range(MAX_OPEN_LIMITS):
         fab.open_limits[number, slot].step = NONE
-    shift(fab.wip, fab.now, 1)
-    note(fab, RELEASE, number, NONE)
+    change_level(fab.wip, fab.now, 1)
+    buffer_event(fab, RELEASE, number, NONE)
     step = lot.step if lot.order == NONE else _first_performed(fab, lot, lot.step)
     _send(fab, number, step, 0.0)
 
@@ -101,8 +102,8 @@ def arrive(fab: Record, number: int) -> None:
         before = fab.queue_links[before].before
         fab.effort -= 1
     link(group.queue, fab.queue_links, number, before)
-    shift(group.waiting, fab.now, 1)
-    note(fab, ARRIVE, number, NONE)
+    change_level(group.waiting, fab.now, 1)
+    buffer_event(fab, ARRIVE, number, NONE)
     if group.batches:
         step.lots_waiting += 1
         step.wafers_waiting += lot.wafers
@@ -160,8 +161,8 @@ def _send(fab: Record, number: int, step: int, delay: float) -> None:
 @inlined
 def _leave(fab: Record, number: int) -> None:
     lot = fab.lots[number]
-    note(fab, LEAVE, number, NONE)
-    shift(fab.wip, fab.now, -1)
+    buffer_event(fab, LEAVE, number, NONE)
+    change_level(fab.wip, fab.now, -1)
     fab.spare[fab.spare_count] = number
     fab.spare_count += 1
     if lot.order == NONE:

@@ -1,4 +1,4 @@
-"""The event loop. It is compiled once, and returns when it needs the answer of an outside rule."""
+"""The event loop. It is compiled once, and returns when it needs to call back an outside rule."""
 
 from kernels.core.compiling.jit import compiled, inlined, without_refcounts
 from kernels.fab.records import MAX_LOTS, NONE, OWN, Record, Records
@@ -8,8 +8,8 @@ from kernels.fab.simulation.event_queue import has_event_now, next_event, schedu
 from kernels.fab.simulation.outages import outage_event, plan_outage, review
 from kernels.fab.simulation.processing import choose, end_interval, finish
 from kernels.fab.simulation.state import (
-    AWAKE_PLACES,
     INITIAL_EVENT,
+    MAX_PENDING,
     ORDER_EVENTS,
     OUTAGE_EVENTS,
     TOOL_EVENTS,
@@ -22,7 +22,7 @@ PAUSED, NEEDS_SCORES, NEEDS_FAMILY, REACHED, FULL = range(5)
 
 @inlined
 def deciding_tool(fab: Record) -> int:
-    return int(fab.awake[fab.decided & (AWAKE_PLACES - 1)])
+    return int(fab.pending[fab.decided & (MAX_PENDING - 1)])
 
 
 @without_refcounts
@@ -34,11 +34,11 @@ def advance(state: Records) -> int:
         _begin(fab)
     while fab.effort > 0 and not is_nearly_full(fab):
         fab.effort -= 1
-        if fab.decided < fab.woken and not has_event_now(fab):
+        if fab.decided < fab.requested and not has_event_now(fab):
             tool = deciding_tool(fab)
-            fab.asked = _next_question(fab, fab.tools[tool])
-            if fab.asked:
-                return fab.asked
+            fab.callback = _next_callback(fab, fab.tools[tool])
+            if fab.callback:
+                return fab.callback
             fab.decided += 1
             choose(fab, tool)
         elif fab.lots_used - fab.spare_count == MAX_LOTS:
@@ -63,12 +63,12 @@ def _begin(fab: Record) -> None:
 
 
 @inlined
-def _next_question(fab: Record, tool: Record) -> int:
-    """What must still be asked before the tool can choose, or 0."""
+def _next_callback(fab: Record, tool: Record) -> int:
+    """The rule that must still be called before the tool can choose, or 0."""
     group = fab.groups[tool.group]
-    if group.ranking == OWN and fab.asked < NEEDS_SCORES and group.waiting.value > 1:
+    if group.ranking == OWN and fab.callback < NEEDS_SCORES and group.waiting.value > 1:
         return NEEDS_SCORES
-    if group.furnace != NONE and fab.asked < NEEDS_FAMILY:
+    if group.furnace != NONE and fab.callback < NEEDS_FAMILY:
         fab.chosen_step = NONE
         if group.waiting.value and is_available(group, tool):
             return NEEDS_FAMILY

@@ -7,9 +7,9 @@ so short that most buckets are empty, and a bit for each lets the search skip 64
 import numpy as np
 from numba.cpython.unsafe import numbers
 
+from kernels.core.compiling import uncompiled
 from kernels.core.compiling.jit import inlined
 from kernels.fab.records import NONE, Record
-from kernels.fab.simulation import uncompiled
 
 trailing_zeros = uncompiled.trailing_zeros if uncompiled.NUMBA_IS_OFF else numbers.trailing_zeros
 

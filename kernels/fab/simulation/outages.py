@@ -6,9 +6,9 @@ from kernels.core.compiling.jit import inlined
 from kernels.core.simulation.history import BREAK_DOWN, MAINTAIN, UP
 from kernels.fab.records import BREAKDOWN, NONE, PM_BY_WAFERS, Record
 from kernels.fab.simulation.draws import drawn
-from kernels.fab.simulation.event_buffer import note
+from kernels.fab.simulation.event_buffer import buffer_event
 from kernels.fab.simulation.event_queue import schedule
-from kernels.fab.simulation.linked_lists import shift
+from kernels.fab.simulation.levels import change_level
 from kernels.fab.simulation.state import OUTAGE_EVENTS
 from kernels.fab.simulation.tools import end_idling, is_available, set_free
 
@@ -49,7 +49,7 @@ def outage_event(fab: Record, number: int) -> int:
     if tool.outage == number:
         tool.outage = NONE
         _count_outage(fab, outage, group, tool, -1)
-        note(fab, UP, NONE, outage.tool)
+        buffer_event(fab, UP, NONE, outage.tool)
         outage.count += 1
         plan_outage(fab, number)
     else:
@@ -67,7 +67,7 @@ def review(fab: Record, number: int) -> None:
     group = fab.groups[tool.group]
     if tool.outages_due and tool.outage == NONE:
         _begin_outage(fab, group, tool)
-    elif is_available(group, tool) and tool.idle_place == NONE and not tool.is_awake:
+    elif is_available(group, tool) and tool.idle_place == NONE and not tool.is_pending:
         set_free(fab, group, number)
 
 
@@ -91,12 +91,12 @@ def _begin_outage(fab: Record, group: Record, tool: Record) -> None:
     tool.stopped = fab.now - tool.lost
     tool.lost += length
     _count_outage(fab, outage, group, tool, 1)
-    note(fab, BREAK_DOWN if outage.kind == BREAKDOWN else MAINTAIN, NONE, outage.tool)
+    buffer_event(fab, BREAK_DOWN if outage.kind == BREAKDOWN else MAINTAIN, NONE, outage.tool)
     schedule(fab, OUTAGE_EVENTS + chosen, fab.now + length)
 
 
 @inlined
 def _count_outage(fab: Record, outage: Record, group: Record, tool: Record, change: int) -> None:
-    shift(group.broken if outage.kind == BREAKDOWN else group.serviced, fab.now, change)
+    change_level(group.broken if outage.kind == BREAKDOWN else group.serviced, fab.now, change)
     if tool.aboard:
-        shift(group.busy, fab.now, -change)
+        change_level(group.busy, fab.now, -change)

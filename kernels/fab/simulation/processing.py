@@ -7,9 +7,10 @@ from kernels.core.simulation.history import FINISH, SET_UP, START
 from kernels.fab.records import CR, MAX_OPEN_LIMITS, NONE, OWN, Record
 from kernels.fab.simulation.arrivals import head_for, move_on
 from kernels.fab.simulation.draws import PROCESSING, drawn, first_place
-from kernels.fab.simulation.event_buffer import note
+from kernels.fab.simulation.event_buffer import buffer_event
 from kernels.fab.simulation.event_queue import schedule
-from kernels.fab.simulation.linked_lists import shift, unlink
+from kernels.fab.simulation.levels import change_level
+from kernels.fab.simulation.linked_lists import unlink
 from kernels.fab.simulation.outages import check_wafers
 from kernels.fab.simulation.state import TOOL_EVENTS
 from kernels.fab.simulation.tools import is_available, make_idle, may_take, offer, setup_time
@@ -20,16 +21,16 @@ _LEAST_REMAINING = 1e-9
 
 @inlined
 def choose(fab: Record, number: int) -> None:
-    """For a tool that is awake. Under a furnace's rule, `fab.chosen_step` has the family."""
+    """For a pending tool. Under a furnace's rule, `fab.chosen_step` has the family."""
     tool = fab.tools[number]
     group = fab.groups[tool.group]
-    tool.is_awake = group.deciding = False
+    tool.is_pending = group.deciding = False
     group.arrived_step = NONE
     if is_available(group, tool) and not _load(fab, group, number):
         make_idle(fab, group, number)
         return
     # What this tool has left behind may suit another.
-    left = group.queue.first if group.batches else tool.woken_by
+    left = group.queue.first if group.batches else tool.prompted_by
     if left != NONE and fab.lots[left].is_waiting:
         offer(fab, fab.groups[fab.steps[fab.lots[left].step].group], left)
 
@@ -43,12 +44,12 @@ def finish(fab: Record, number: int) -> int:
     if lot.ends + tool.lost > fab.now:
         schedule(fab, number, lot.ends + tool.lost)
         return NONE
-    note(fab, FINISH, number, tool_number)
+    buffer_event(fab, FINISH, number, tool_number)
     fab.lot_steps += 1
     lot.tool = NONE
     tool.aboard -= 1
     if tool.aboard == 0 and tool.outage == NONE:
-        shift(fab.groups[tool.group].busy, fab.now, -1)
+        change_level(fab.groups[tool.group].busy, fab.now, -1)
     move_on(fab, number)
     return tool_number
 
@@ -84,7 +85,7 @@ def _load(fab: Record, group: Record, tool: int) -> bool:
             break
         if wafers == 0:
             _occupy(fab, group, tool, lot)
-        _board(fab, group, tool, lot)
+        _start_lot(fab, group, tool, lot)
         if not group.batches:
             return True
         family, wafers = fab.lots[lot].step, wafers + fab.lots[lot].wafers
@@ -139,7 +140,7 @@ def _occupy(fab: Record, group: Record, number: int, first_lot: int) -> None:
     if step.setup != tool.setup:
         tool.setup, tool.run_left = step.setup, step.minimum_run
         if step.setup != NONE:
-            note(fab, SET_UP, first_lot, number)
+            buffer_event(fab, SET_UP, first_lot, number)
         # The part of a set-up during which an earlier lot is still aboard is not counted.
         group.setup_time += max(setup - max(tool.emptied - clock, 0.0), 0.0)
     tool.run_left = max(tool.run_left - 1, 0)
@@ -149,7 +150,7 @@ def _occupy(fab: Record, group: Record, number: int, first_lot: int) -> None:
     tool.planned_end = clock + setup + service_time(group, step, lot.wafers, step.time.mean)
     tool.last_family = step.family
     if tool.aboard == 0:
-        shift(group.busy, fab.now, 1)
+        change_level(group.busy, fab.now, 1)
     if group.places > 1:
         tool.is_feeding = True
         tool.fed = clock + (step.lot_interval + lot.wafers * step.wafer_interval)
@@ -157,18 +158,18 @@ def _occupy(fab: Record, group: Record, number: int, first_lot: int) -> None:
 
 
 @inlined
-def _board(fab: Record, group: Record, tool_number: int, number: int) -> None:
+def _start_lot(fab: Record, group: Record, tool_number: int, number: int) -> None:
     tool, lot = fab.tools[tool_number], fab.lots[number]
     step = fab.steps[lot.step]
     unlink(group.queue, fab.queue_links, number)
-    shift(group.waiting, fab.now, -1)
+    change_level(group.waiting, fab.now, -1)
     group.lots_started += 1
     group.waited += fab.now - lot.arrived
     lot.is_waiting, lot.tool = False, tool_number
     lot.ends, lot.planned_end = tool.emptied, tool.planned_end
     tool.aboard += 1
     tool.wafers += lot.wafers
-    note(fab, START, number, tool_number)
+    buffer_event(fab, START, number, tool_number)
     schedule(fab, number, lot.ends + tool.lost)
     if tool.wafers >= tool.wafers_at_next_pm:
         check_wafers(fab, tool)

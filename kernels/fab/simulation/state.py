@@ -42,13 +42,13 @@ INITIAL_EVENT = ORDER_EVENTS + MAX_ORDERS
 
 #: Powers of two, so that a remainder is quick.
 MAX_BUCKETS = 2**16
-AWAKE_PLACES = 2**14
-TRACE_PLACES = 2**15
+MAX_PENDING = 2**14
+EVENT_BUFFER_SIZE = 2**15
 
 _TICKS_AN_EVENT = 4
 
 LINK = record(before=int, after=int)
-NOTE = record(time=float, kind=int, order=int, number=int, step=int, tool=int, wafers=int)
+BUFFERED_EVENT = record(time=float, kind=int, order=int, number=int, step=int, tool=int, wafers=int)
 
 FAB = record(
     now=float,
@@ -66,23 +66,23 @@ FAB = record(
     wip=LEVEL,
     initial_finished=int,
     lot_steps=int,
-    # The calendar.
+    # The event queue.
     ticks_a_minute=float,
     tick=int,
     last_bucket=INDEX,
-    # The tools that must choose: `awake` from `decided` up to `woken`.
+    # The tools that must choose: the ring `pending` from `decided` up to `requested`.
     decided=int,
-    woken=int,
-    # What a rule from outside the event loop was asked about the first of them, and its answer.
-    asked=int,
+    requested=int,
+    # The latest callback to an outside rule for the first of them, and the rule's answer.
+    callback=int,
     chosen_family=int,
     chosen_step=int,
     forecasts=bool,
     traces=bool,
-    note_count=int,
+    events_buffered=int,
     buckets=(np.int32, MAX_BUCKETS),
     occupied=(int, MAX_BUCKETS // 64),  # a bit for each bucket
-    awake=(INDEX, AWAKE_PLACES),
+    pending=(INDEX, MAX_PENDING),
     idle=(INDEX, MAX_TOOLS),  # each group's idle tools, from its `first_tool` on
     groups=(GROUP, MAX_GROUPS),
     orders=(ORDER, MAX_ORDERS),
@@ -100,7 +100,7 @@ FAB = record(
     lots=(LOT, MAX_LOTS),
     dedicated_tools=(np.int16, (MAX_LOTS, MAX_DEDICATIONS)),
     open_limits=(record(step=int, deadline=float), (MAX_LOTS, MAX_OPEN_LIMITS)),
-    notes=(NOTE, TRACE_PLACES),
+    event_buffer=(BUFFERED_EVENT, EVENT_BUFFER_SIZE),
 )
 
 

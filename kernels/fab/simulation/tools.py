@@ -1,7 +1,7 @@
 """Which tools are idle, and which must choose a lot.
 
 A tool chooses once every event of the moment has happened, so lots that arrive together are
-ranked together. Until then it is *awake*.
+ranked together. Until then it is *pending*.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from kernels.core.compiling.jit import inlined
 from kernels.fab.records import NONE, Record
 from kernels.fab.simulation.draws import TOOL_CHOICE, first_place, uniform
-from kernels.fab.simulation.state import AWAKE_PLACES
+from kernels.fab.simulation.state import MAX_PENDING
 
 
 @inlined
@@ -53,11 +53,11 @@ def end_idling(fab: Record, group: Record, tool: Record) -> None:
 
 
 @inlined
-def wake(fab: Record, group: Record, number: int, lot: int) -> None:
+def request_decision(fab: Record, group: Record, number: int, lot: int) -> None:
     tool = fab.tools[number]
-    tool.is_awake, tool.woken_by, group.deciding = True, lot, group.batches
-    fab.awake[fab.woken & (AWAKE_PLACES - 1)] = number
-    fab.woken += 1
+    tool.is_pending, tool.prompted_by, group.deciding = True, lot, group.batches
+    fab.pending[fab.requested & (MAX_PENDING - 1)] = number
+    fab.requested += 1
 
 
 @inlined
@@ -67,19 +67,19 @@ def set_free(fab: Record, group: Record, number: int) -> None:
     if group.deciding or not (group.batches or group.waiting.value):
         make_idle(fab, group, number)
     else:
-        wake(fab, group, number, NONE)
+        request_decision(fab, group, number, NONE)
 
 
 @inlined
 def offer(fab: Record, group: Record, number: int) -> None:
-    """Wake an idle tool that may take a waiting lot, if there is one."""
+    """Make an idle tool pending that may take a waiting lot, if there is one."""
     if group.idle == 0 or group.deciding:
         return
     lot = fab.lots[number]
     chosen = _idle_tool_for(fab, group, lot)
     if chosen != NONE:
         end_idling(fab, group, fab.tools[chosen])
-        wake(fab, group, chosen, number)
+        request_decision(fab, group, chosen, number)
 
 
 @inlined

@@ -46,7 +46,7 @@ def next_family(view: View, horizon: Horizon, taken: int) -> int:
 
 
 @inlined
-def pose(view: View, horizon: Horizon) -> int:
+def write_problem(view: View, horizon: Horizon) -> int:
     """Write the horizon problem, and return how many families it has."""
     for slot in range(len(horizon.families)):
         family = next_family(view, horizon, slot)
@@ -65,7 +65,7 @@ def pose(view: View, horizon: Horizon) -> int:
 
 @inlined
 def decide(view: View, horizon: Horizon) -> int:
-    slot = first_step(horizon, pose(view, horizon))
+    slot = first_step(horizon, write_problem(view, horizon))
     return WAIT if slot == WAIT else horizon.families[slot]["number"]
 
 

@@ -1,4 +1,4 @@
-"""The event loop. It goes from decision to decision, and only notes the batches that start.
+"""The event loop. It goes from decision to decision, and only records the batches that start.
 
 It is compiled once for each rule, so whatever can wait is left to `tally`, which all rules share.
 """
@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from kernels.core.compiling.jit import inlined
 from kernels.furnace.distributions import Floats
-from kernels.furnace.simulation.forecast import note_oldest_waits
+from kernels.furnace.simulation.forecast import fill_oldest_waits
 from kernels.furnace.simulation.job_buffer import PADDING, Jobs
 from kernels.furnace.simulation.limits import hold_back, release
 from kernels.furnace.simulation.machines import (
     Machines,
     catch_up,
+    fill_free_times,
     machine_for,
-    note_free_times,
     occupy,
 )
 from kernels.furnace.view import NO_FAMILY, WAIT, Integers, View
@@ -50,12 +50,14 @@ PROGRESS = np.dtype(
         ("refusals", "i8"),  # decisions to wait since the last start
         ("decisions", "i8"),
         ("last_decision", "i8"),
-        ("batches", "i8"),  # how many the last call noted
+        ("batches", "i8"),  # how many the last call recorded
     ]
 )
 
 
 class LoopState(NamedTuple):
+    """What the loop keeps from call to call, beside the view and the jobs."""
+
     free_at: Floats
     machines: Machines
     #: [family, k]: processing times drawn ahead, of which `durations_used` are gone.
@@ -127,9 +129,11 @@ def _loads(view: View) -> int:
     return state
 
 
-def advance(blank: View, table: Any, jobs: Jobs, state: LoopState, limit: float, end: float) -> int:
+def advance(
+    base_view: View, table: Any, jobs: Jobs, state: LoopState, limit: float, end: float
+) -> int:
     """Run to the time `end`, or to the `limit` of the jobs at hand, or for a while."""
-    progress, queue, free_at = state.progress[0], blank.queue, state.free_at
+    progress, queue, free_at = state.progress[0], base_view.queue, state.free_at
     now, arrived, refusals = progress["now"], progress["arrived"], progress["refusals"]
     decisions = started = 0
     outcome = PAUSED
@@ -153,21 +157,21 @@ def advance(blank: View, table: Any, jobs: Jobs, state: LoopState, limit: float,
             now, arrived = next_free, NO_FAMILY
             continue
 
-        remembers = len(state.decided) > 1
-        loads = _loads(blank) if remembers else 0
+        caches = len(state.decided) > 1
+        loads = _loads(base_view) if caches else 0
         family = state.decided[loads] if waiting > 0 else WAIT
         if family == UNDECIDED:
-            view = View(now, arrived, idle, *blank[3:])
+            view = View(now, arrived, idle, *base_view[3:])
             forecast(view, jobs)
             if DETAILED:
-                note_oldest_waits(view, jobs)
-                note_free_times(view, state.machines, moment)
+                fill_oldest_waits(view, jobs)
+                fill_free_times(view, state.machines, moment)
                 may_start = not state.constrained or hold_back(view)
                 family = decide(view, table) if may_start else WAIT
                 family = release(view, family) if state.constrained else family
             else:
                 family = decide(view, table)
-            if remembers:
+            if caches:
                 state.decided[loads] = family
         decisions += waiting > 0
 
@@ -177,7 +181,7 @@ def advance(blank: View, table: Any, jobs: Jobs, state: LoopState, limit: float,
                 progress["last_decision"], outcome = family, ILLEGAL
                 break
             arrival, arrived = _next_arrival(jobs, queue)
-            overdue = _next_overdue(blank, jobs) if DETAILED and state.constrained else np.inf
+            overdue = _next_overdue(base_view, jobs) if DETAILED and state.constrained else np.inf
             if overdue < arrival:
                 arrival, arrived = overdue, NO_FAMILY
             if arrival == np.inf:
@@ -189,16 +193,16 @@ def advance(blank: View, table: Any, jobs: Jobs, state: LoopState, limit: float,
                     now, arrived = next_free, NO_FAMILY
                 continue
 
-        size = min(queue[family], blank.capacity[family])
+        size = min(queue[family], base_view.capacity[family])
         duration = state.durations[family, state.durations_used[family]]
         batch = state.batches[started]
         batch["start"], batch["duration"], batch["family"] = now, duration, family
         batch["size"], batch["first"], batch["waiting"] = size, jobs.head[family], waiting
         if DETAILED and state.constrained:
-            machine = machine_for(blank, free_at, family, moment)
+            machine = machine_for(base_view, free_at, family, moment)
         batch["machine"] = machine
         if DETAILED:
-            duration = occupy(blank, state.machines, batch)
+            duration = occupy(base_view, state.machines, batch)
         started += 1
         queue[family] -= size
         jobs.head[family] += size

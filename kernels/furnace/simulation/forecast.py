@@ -18,12 +18,12 @@ def forecast_by_family(view: View, jobs: Jobs) -> None:
     beyond, times = view.now + jobs.reach, view.next_arrival
     for family in range(times.shape[0]):
         job = jobs.head[family] + view.queue[family]
-        for told in range(times.shape[1]):
+        for place in range(times.shape[1]):
             ahead = np.inf
             while ahead == np.inf and jobs.time[job] < beyond:
                 ahead = _ahead(view, jobs, job)
                 job += 1
-            slot = told
+            slot = place
             while slot > 0 and times[family, slot - 1] > ahead:
                 times[family, slot] = times[family, slot - 1]
                 slot -= 1
@@ -36,7 +36,7 @@ def forecast_overall(view: View, jobs: Jobs) -> None:
     times, families = view.coming_time, view.coming_family
     for family in range(len(view.queue)):
         jobs.cursor[family] = jobs.head[family] + view.queue[family]
-    for told in range(len(times)):
+    for place in range(len(times)):
         ahead = np.inf
         while ahead == np.inf:
             family, soonest = NO_FAMILY, view.now + jobs.reach
@@ -48,7 +48,7 @@ def forecast_overall(view: View, jobs: Jobs) -> None:
                 break
             ahead = _ahead(view, jobs, jobs.cursor[family])
             jobs.cursor[family] += 1
-        slot = told
+        slot = place
         while slot > 0 and times[slot - 1] > ahead:
             times[slot], families[slot] = times[slot - 1], families[slot - 1]
             slot -= 1
@@ -62,7 +62,7 @@ def forecast_all(view: View, jobs: Jobs) -> None:
 
 
 @inlined
-def note_oldest_waits(view: View, jobs: Jobs) -> None:
+def fill_oldest_waits(view: View, jobs: Jobs) -> None:
     for family in range(len(view.queue)):
         waited = view.now - jobs.time[jobs.head[family]]
         view.oldest_wait[family] = max(waited, 0.0)

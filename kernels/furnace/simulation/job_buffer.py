@@ -22,6 +22,8 @@ _SENTINELS = np.full(PADDING, inf)
 
 
 class Jobs(NamedTuple):
+    """The buffer's arrays, as compiled code reads them."""
+
     #: Family by family: the arrival times, ascending, and then sentinels at infinity.
     time: Floats
     #: The forecast of each `time`; inf for a job that is not reported.

@@ -16,7 +16,7 @@ from kernels.core.simulation.streams import substream
 from kernels.furnace.distributions import Floats
 from kernels.furnace.parameters.group import Group
 from kernels.furnace.simulation.arrivals import Stream
-from kernels.furnace.view import NO_FAMILY, View
+from kernels.furnace.view import ANY_MOMENT, NO_FAMILY, View
 
 Machines = NDArray[np.void]
 
@@ -33,9 +33,6 @@ MACHINE = np.dtype(
         ("repaired_at", "f8"),
     ]
 )
-
-#: `free_in` of a batch that should have ended by now. Only a free machine has 0.
-_ANY_MOMENT = 1e-100
 
 
 def new_machines(system: Group, seed: SeedSequence) -> Machines:
@@ -77,11 +74,11 @@ def catch_up(machines: Machines, free_at: Floats, now: float) -> None:
 
 
 @inlined
-def note_free_times(view: View, machines: Machines, now: float) -> None:
+def fill_free_times(view: View, machines: Machines, now: float) -> None:
     """Fill `free_in` from what can be known by now: means, and no draw that is still to show."""
     for number in range(len(machines)):
         machine = machines[number]
-        work_left = max(machine["planned_end"] - min(view.now, machine["fails_at"]), _ANY_MOMENT)
+        work_left = max(machine["planned_end"] - min(view.now, machine["fails_at"]), ANY_MOMENT)
         busy, down = machine["batch_ends"] > now, machine["fails_at"] <= now
         view.free_in[number] = busy * work_left + down * machine["mttr"]
 

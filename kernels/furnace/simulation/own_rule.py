@@ -13,6 +13,7 @@ from kernels.core.compiling.jit import inlined
 from kernels.core.errors import InputError
 from kernels.core.simulation.loops import with_globals
 from kernels.core.simulation.own_rule import OwnRule, callback, locked, read_only
+from kernels.core.user_files.code import UserFunction
 from kernels.furnace.parameters.point import FurnaceParameters
 from kernels.furnace.simulation.compiled_rule import CompiledRule, loop_for
 from kernels.furnace.simulation.forecast import forecast_all
@@ -25,6 +26,8 @@ _DECISIONS_PER_CALL = 4096
 
 
 class FurnaceRule(OwnRule):
+    """A user's rule with the furnace's event loop."""
+
     def apply(self, system: FurnaceParameters, use: Callable[[CompiledRule], T]) -> T:
         look_ahead = LookAhead(system.look_ahead, system.look_ahead)
         patience = 1000 + 100 * sum(system.capacity)
@@ -40,23 +43,18 @@ class FurnaceRule(OwnRule):
         decide = inlined(with_globals(ask_rule, rule=function))
         return loop_for(forecast_all, decide, detailed=True, key=key)
 
-    def _python_loop(self, blank: View, _: int, *state: Any) -> int:
+    def _python_loop(self, base_view: View, _: int, *state: Any) -> int:
         """The compiled loop, which calls back for each decision."""
-        moment, arrays = np.zeros(3), locked(blank)[3:]
+        moment, arrays = np.zeros(3), locked(base_view)[3:]
 
         def decide() -> int:
             now, arrived, idle_machines = moment.tolist()
             answer = self.in_python(View(now, int(arrived), int(idle_machines), *arrays))
-            if not is_decision(answer):
-                raise InputError(
-                    f"{self.source} returned {repr(answer)[:80]}; "
-                    "it must return a family's number, counted from 0, or None to wait"
-                )
-            return as_decision(answer)
+            return checked_decision(self.source, answer)
 
         with callback(decide, on_error=MAX_FAMILIES) as pointer:
             loop = loop_for(forecast_all, _call_back, detailed=True)
-            return loop(blank, (pointer, moment), *state)
+            return loop(base_view, (pointer, moment), *state)
 
 
 # `with_globals` gives this name the user's function.
@@ -74,9 +72,15 @@ def _call_back(view: View, table: Any) -> int:
     return decide()
 
 
-def is_decision(answer: Any) -> bool:
+def checked_decision(source: UserFunction, answer: Any) -> int:
+    """For a rule that runs as Python."""
     whole = isinstance(answer, Integral) and not isinstance(answer, bool)
-    return answer is None or (whole and abs(answer) < 2**63)
+    if answer is not None and not (whole and abs(answer) < 2**63):
+        raise InputError(
+            f"{source} returned {repr(answer)[:80]}; "
+            "it must return a family's number, counted from 0, or None to wait"
+        )
+    return as_decision(answer)
 
 
 def as_decision(answer: Any) -> int:

@@ -22,7 +22,7 @@ from kernels.furnace.view import NO_FAMILY, empty_view
 #: A run whose queue passes this ends there, as unstable, so that memory stays bounded.
 MAX_QUEUE = 1_000_000
 _DURATIONS_AHEAD = 16_384
-_MOST_REMEMBERED = 200_000
+_MOST_CACHED_DECISIONS = 200_000
 
 
 def new_state(
@@ -31,7 +31,7 @@ def new_state(
     """The state at time 0, with all its processing times yet to be drawn."""
     ahead = max(_DURATIONS_AHEAD // system.family_count, 256)
     loads = prod(capacity + 1 for capacity in system.capacity)
-    remembers = rule.by_loads_alone and loads <= _MOST_REMEMBERED
+    caches = rule.by_loads_alone and loads <= _MOST_CACHED_DECISIONS
     progress = np.zeros(1, event_loop.PROGRESS)
     progress["arrived"] = NO_FAMILY
     return event_loop.LoopState(
@@ -43,7 +43,7 @@ def new_state(
         progress=progress,
         may_start_empty=rule.may_start_empty,
         constrained=bool(system.constraints),
-        decided=np.full(loads if remembers else 1, event_loop.UNDECIDED, np.int16),
+        decided=np.full(loads if caches else 1, event_loop.UNDECIDED, np.int16),
     )
 
 
@@ -66,6 +66,8 @@ class ProcessingTimes:
 
 
 class Replication:
+    """One run of a furnace under a rule, from one seed."""
+
     def __init__(self, system: FurnaceParameters, seed: SeedSequence, rule: CompiledRule) -> None:
         self._system, self._rule = system, rule
         self._view = empty_view(system, rule.look_ahead)

@@ -1,4 +1,4 @@
-"""One history of a system, drawn once and run under many settings of a rule."""
+"""A run for tuning: its jobs are drawn once, and served under many settings of a rule."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from kernels.furnace.simulation.replication import ProcessingTimes, new_state
 from kernels.furnace.view import empty_view
 
 
-class Rehearsal:
+class TuningRun:
     """It skips all that a replication spends on drawing and on metrics other than the cost."""
 
     def __init__(self, system: FurnaceParameters, seed: SeedSequence, rule: CompiledRule) -> None:

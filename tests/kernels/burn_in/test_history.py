@@ -1,4 +1,4 @@
-"""The events that a listener is told, against a plain simulation."""
+"""The events that a listener gets, against a plain simulation."""
 
 import numpy as np
 import pytest
@@ -16,21 +16,23 @@ def test_every_product_is_told_once_as_it_arrives_starts_and_finishes(monkeypatc
     monkeypatch.setattr(replication, "BLOCK_SIZE", 20)
     monkeypatch.setattr(replication, "_LOADS_AT_A_TIME", 3)
     point = KERNEL.parameters(policy="DJAH(GR)", workload=0.8, horizon=1500)
-    told = history.tell(point, SEED, Recorder)
-    assert (told.results, told.warmup, told.end) == (KERNEL.run(point, SEED), 150, 1500)
+    traced = history.run_traced(point, SEED, Recorder)
+    assert (traced.results, traced.warmup, traced.end) == (KERNEL.run(point, SEED), 150, 1500)
 
     products = [p for p in reference.products_of(point, SEED, 400) if p.arrival <= 1500]
     number = {p: sum(q.family == p.family for q in products[:at]) for at, p in enumerate(products)}
     arrivals = [(p.arrival, p.family, number[p], p.family) for p in products]
-    assert told.listener.rows(ARRIVE, "time", "source", "number", "queue") == arrivals
+    assert traced.listener.rows(ARRIVE, "time", "source", "number", "queue") == arrivals
     for kind, later in ((START, 0), (FINISH, 25)):
         expected = [
             (start + later, p.family, number[p], p.family, 0, p.size / 100)
             for start, batch in reference.loads_of(point, SEED)
             for p in batch
         ]
-        heard = told.listener.rows(kind, "time", "source", "number", "queue", "machine", "share")
-        np.testing.assert_allclose(heard, sorted(expected))
+        received = traced.listener.rows(
+            kind, "time", "source", "number", "queue", "machine", "share"
+        )
+        np.testing.assert_allclose(received, sorted(expected))
 
 
 @pytest.mark.parametrize(("rate", "expected"), [(0.5, (20, 200, 25)), (0.01, (1000, 10_000, 100))])

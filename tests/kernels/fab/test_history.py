@@ -1,4 +1,4 @@
-"""One small run, as `trace` yields it and as a listener hears it."""
+"""One small run, as `trace` yields it and as a listener gets it."""
 
 import numpy as np
 import pytest
@@ -12,7 +12,7 @@ pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.xdist_group("fab")]
 
 
 class Listener(list):
-    hear = list.append
+    on_events = list.append
 
 
 @pytest.fixture
@@ -45,20 +45,20 @@ def test_an_event_names_only_what_applies_to_it(point):
     ]
 
 
-def test_a_listener_hears_the_same_run_in_numbers(point):
-    told = history.tell(point, SeedSequence(1), Listener)
-    heard = np.concatenate(told.listener)
-    assert [(time, KINDS[kind]) for time, kind in heard[["time", "kind"]].tolist()] == [
+def test_a_listener_gets_the_same_run_in_numbers(point):
+    traced = history.run_traced(point, SeedSequence(1), Listener)
+    received = np.concatenate(traced.listener)
+    assert [(time, KINDS[kind]) for time, kind in received[["time", "kind"]].tolist()] == [
         event[:2] for event in trace(point, SeedSequence(1))
     ]
-    assert heard[["source", "number", "step", "queue", "machine"]].tolist() == [
+    assert received[["source", "number", "step", "queue", "machine"]].tolist() == [
         *((1, 0, 1, -1, -1), (1, 0, 1, 1, -1), *[(1, 0, 1, 1, 2)] * 3),
         *((1, 0, 2, 2, -1), (1, 0, 2, 2, 3), *[(-1, -1, -1, 1, 2)] * 2),
         *((1, 0, 2, 2, 3), (1, 0, 2, -1, -1)),
     ]
-    assert heard["share"][heard["kind"] == KINDS.index("start")].tolist() == [1, 2 / 8]
-    assert (told.warmup, told.end) == pytest.approx((5 / 1440, 40 / 1440))
-    assert told.results == simulate(point, SeedSequence(1))
+    assert received["share"][received["kind"] == KINDS.index("start")].tolist() == [1, 2 / 8]
+    assert (traced.warmup, traced.end) == pytest.approx((5 / 1440, 40 / 1440))
+    assert traced.results == simulate(point, SeedSequence(1))
 
 
 def test_the_layout_says_what_the_numbers_stand_for(point):
@@ -84,8 +84,8 @@ def test_lots_are_numbered_within_their_order_and_initial_lots_keep_their_names(
 
 
 @pytest.mark.parametrize(("warmup_days", "warmup"), [(0, 0), (0.5, 9)])
-def test_a_run_that_fills_the_fab_is_told_up_to_that_moment(warmup_days, warmup):
+def test_a_run_that_fills_the_fab_is_traced_up_to_that_moment(warmup_days, warmup):
     orders = [lot("x", LOTSPERRPT=10_000, **every(1, count=11))]
     point = Fab([tool("A")], [step("A", 99)], orders).point(warmup_days=warmup_days)
-    told = history.tell(point, SeedSequence(1), Listener)
-    assert (told.warmup, told.end) == (warmup / 1440, 9 / 1440)
+    traced = history.run_traced(point, SeedSequence(1), Listener)
+    assert (traced.warmup, traced.end) == (warmup / 1440, 9 / 1440)

@@ -1,4 +1,4 @@
-"""The events that a listener is told, against a plain simulation."""
+"""The events that a listener gets, against a plain simulation."""
 
 import numpy as np
 import pytest
@@ -17,13 +17,13 @@ GROUP |= {"processing_time": [2, 4], "policy": "FIFO"}
 def test_every_job_setup_and_outage_is_told_once():
     values = {"setup_time": [0.5, 0], "min_batch": 2, "mttf": [9, 0.05, 20], "mttr": [1, 0.01, 2]}
     system = FurnaceParameters(**GROUP, **values, horizon=70)
-    told = history.tell(system, SeedSequence(0), Recorder)
+    traced = history.run_traced(system, SeedSequence(0), Recorder)
     plain = under_fifo(system, 0)
-    assert (told.results, told.warmup, told.end) == (simulate(system, SeedSequence(0)), 7, 70)
+    assert (traced.results, traced.warmup, traced.end) == (simulate(system, SeedSequence(0)), 7, 70)
 
     def check(kind, fields, expected):
-        heard = [row for row in told.listener.rows(kind, "time", *fields) if row[0] <= until]
-        np.testing.assert_allclose(heard, sorted(row for row in expected if row[0] <= until))
+        received = [row for row in traced.listener.rows(kind, "time", *fields) if row[0] <= until]
+        np.testing.assert_allclose(received, sorted(row for row in expected if row[0] <= until))
 
     until, arrivals, starts, finishes = np.inf, [], [], []
     for j, queue in enumerate(plain.queues):
@@ -48,7 +48,7 @@ def test_every_job_setup_and_outage_is_told_once():
 def test_an_empty_batch_is_told_under_a_negative_number_of_its_own():
     values = {"capacity": [4, 5, 6], "arrival_rate": 0.7, "service_rate": [2, 1, 0.5], "jobs": 300}
     system = FurnaceParameters(**values, holding_cost=[1, 1.5, 2], policy="MNACHM")
-    listener = history.tell(system, SeedSequence(0), Recorder).listener
+    listener = history.run_traced(system, SeedSequence(0), Recorder).listener
     starts = listener.rows(START, "time", "queue", "share", "number")
     empty = [(start, family - 1, 0) for start, family, size in schedule(system) if not size]
     assert [row[:3] for row in starts if row[3] < 0] == empty
@@ -57,10 +57,10 @@ def test_an_empty_batch_is_told_under_a_negative_number_of_its_own():
 
 def test_at_one_moment_a_batch_ends_before_the_next_is_set_up():
     system = with_log([(0, 1), (3, 2)], capacity=1, processing_time=3, setup_time=1, policy="FIFO")
-    told = history.tell(system, SeedSequence(0), Recorder)
-    events = np.sort(told.listener.events, order=["time", "turn"], kind="stable")
+    traced = history.run_traced(system, SeedSequence(0), Recorder)
+    events = np.sort(traced.listener.events, order=["time", "turn"], kind="stable")
     assert events["kind"][events["time"] == 3].tolist()[:2] == [FINISH, ARRIVE]
-    assert (told.warmup, told.end) == (0, 7)
+    assert (traced.warmup, traced.end) == (0, 7)
 
 
 @pytest.mark.parametrize(

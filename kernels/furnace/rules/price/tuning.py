@@ -10,15 +10,15 @@ from math import fsum, log
 import numpy as np
 from numpy.random import Generator, SeedSequence
 
-from kernels.core.compiling.cached_numbers import remembered
+from kernels.core.compiling.cached_numbers import cached_numbers
 from kernels.core.simulation.streams import substream
+from kernels.core.user_files.read_options import DATE_OPTIONS, TABLE_OPTIONS
 from kernels.furnace.distributions import Floats
-from kernels.furnace.parameters.files import DATE_OPTIONS, TABLE_OPTIONS
 from kernels.furnace.parameters.point import FurnaceParameters
 from kernels.furnace.rules.price.decision import Numbers, decide
 from kernels.furnace.simulation.compiled_rule import CompiledRule, loop_for
 from kernels.furnace.simulation.forecast import forecast_by_family
-from kernels.furnace.simulation.tuning_run import Rehearsal
+from kernels.furnace.simulation.tuning_run import TuningRun
 from kernels.furnace.view import LookAhead
 
 #: No replication's key is this long, or has such numbers.
@@ -26,7 +26,7 @@ SEED = SeedSequence(0, spawn_key=(2**32 - 1,) * 4)
 
 #: For one tuning, by the costs in `_effort`.
 _NANOSECONDS = 1e9
-_HISTORIES, _GENERATIONS, _PAIRS = 4, 16, 5
+_RUNS, _GENERATIONS, _PAIRS = 4, 16, 5
 #: Added to the first guess of the price's logarithm, to find where the search should start.
 _LEVELS = np.arange(-6.0, 2.0)
 _MOST_LOAD = 0.95
@@ -64,7 +64,7 @@ def model_of(system: FurnaceParameters, known: int) -> FurnaceParameters:
 
 @lru_cache(maxsize=4096)
 def _tuned_once(model: FurnaceParameters, known: int) -> Numbers:
-    return Numbers(*remembered(__name__, repr(model), lambda: list(tune(model, known))))
+    return Numbers(*cached_numbers(__name__, repr(model), lambda: list(tune(model, known))))
 
 
 def tune(model: FurnaceParameters, known: int) -> Numbers:
@@ -74,35 +74,35 @@ def tune(model: FurnaceParameters, known: int) -> Numbers:
     jobs, generations = _effort(model, known)
     run = model.model_copy(update={"jobs": jobs})
 
-    def cost(rehearsal: Rehearsal, point: Floats) -> float:
-        return rehearsal.cost(_numbers_at(point, model))
+    def cost(tuning_run: TuningRun, point: Floats) -> float:
+        return tuning_run.cost(_numbers_at(point, model))
 
-    costs = [partial(cost, Rehearsal(run, seed, rule)) for seed in _histories()]
+    costs = [partial(cost, TuningRun(run, seed, rule)) for seed in _run_seeds()]
     start, steps = _first_guess(model, known)
     along_price = np.eye(len(start))[0]
     start = min((start + level * along_price for level in _LEVELS), key=costs[0])
-    found = _evolve(costs, start, steps, generations, substream(SEED, _HISTORIES))
+    found = _evolve(costs, start, steps, generations, substream(SEED, _RUNS))
     # Rounded, the numbers that are printed are the ones that decide.
     return Numbers(*(float(f"{number:.3g}") for number in _numbers_at(found, model)))
 
 
-def _histories() -> list[SeedSequence]:
-    return [SeedSequence(SEED.entropy, spawn_key=(*SEED.spawn_key, n)) for n in range(_HISTORIES)]
+def _run_seeds() -> list[SeedSequence]:
+    return [SeedSequence(SEED.entropy, spawn_key=(*SEED.spawn_key, n)) for n in range(_RUNS)]
 
 
 def _effort(model: FurnaceParameters, known: int) -> tuple[int, int]:
-    """The jobs in a history and the generations that fit the time, by a measured cost of a job."""
-    told = known * min(1 / max(1 - model.unreported_share, 1e-9), 1 + 5000 / model.family_count)
-    by_family = 38 + 8 * known * min(known, max(model.capacity)) + 2 * told
+    """The jobs in a run and the generations that fit the time, by a measured cost of a job."""
+    scanned = known * min(1 / max(1 - model.unreported_share, 1e-9), 1 + 5000 / model.family_count)
+    by_family = 38 + 8 * known * min(known, max(model.capacity)) + 2 * scanned
     by_family += any(model.setup_time or ()) * model.machines
     failures = fsum(1 / time for time in model.mttf or ()) / fsum(model.rates)
     events = 1 / min(model.capacity) + failures
     a_job = 40 + by_family * model.family_count + 8 * model.machines + 60 * events
     affordable = _NANOSECONDS / a_job
-    # A history that fills every queue and machine only a few times would teach nothing.
+    # A run that fills every queue and machine only a few times would teach nothing.
     enough = 10 * (sum(model.capacity) + model.machines * max(model.capacity))
     jobs = max(affordable / (len(_LEVELS) + 2 * _PAIRS * _GENERATIONS), enough)
-    jobs = min(jobs, affordable / (len(_LEVELS) + _HISTORIES), 250_000)
+    jobs = min(jobs, affordable / (len(_LEVELS) + _RUNS), 250_000)
     generations = min((affordable / jobs - len(_LEVELS)) / (2 * _PAIRS), _GENERATIONS)
     return int(jobs) + 1, round(generations)
 

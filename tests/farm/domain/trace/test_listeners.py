@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from farm.domain.trace.listeners import Course, EventLog, Spans, Window
+from farm.domain.trace.listeners import EventLog, Spans, TimeSeries, Window
 from farm.domain.trace.welch import moving_average
 from kernels.core.simulation.history import (
     ARRIVE,
@@ -28,8 +28,8 @@ JOBS = [
 ]
 
 
-def told(listener):
-    """A job's finish is told later than its start, and not at all after the run's end."""
+def fed(listener):
+    """A job's finish comes later than its start, and not at all after the run's end."""
     blocks = [[] for _ in range(7)]
     for number, (queue, *times) in enumerate(JOBS):
         for turn, (kind, time) in enumerate(zip((ARRIVE, START, FINISH), times, strict=True)):
@@ -37,7 +37,7 @@ def told(listener):
                 fields = {"turn": turn, "number": number, "queue": queue, "machine": number % 2}
                 blocks[number % 5 + turn].append(events_of(kind, [time], **fields))
     for block in blocks:
-        listener.hear(np.concatenate(block))
+        listener.on_events(np.concatenate(block))
     return listener
 
 
@@ -48,7 +48,7 @@ def jobs_in(window):
 @pytest.mark.parametrize("limit", [None, 1, 12])
 @pytest.mark.parametrize("window", WINDOWS)
 def test_the_log_has_the_windows_first_events_and_the_queues_before_it(window, limit):
-    log = told(EventLog(LAYOUT, window, limit))
+    log = fed(EventLog(LAYOUT, window, limit))
     expected = sorted(
         (time, turn, number % 5, number)
         for number, _, *times in jobs_in(window)
@@ -64,7 +64,7 @@ def test_the_log_has_the_windows_first_events_and_the_queues_before_it(window, l
 
 @pytest.mark.parametrize("window", WINDOWS)
 def test_spans_are_those_that_reach_into_the_window(window):
-    events, ends = told(Spans(window)).found(END)
+    events, ends = fed(Spans(window)).found(END)
     found = zip(events["number"], events["time"], np.nan_to_num(ends, nan=-1), strict=True)
     assert sorted(found) == [
         (number, start, finish if finish <= END else -1)
@@ -75,8 +75,8 @@ def test_spans_are_those_that_reach_into_the_window(window):
 
 def test_an_outage_lasts_until_its_machine_is_up():
     spans = Spans(Window())
-    spans.hear(events_of([BREAK_DOWN, MAINTAIN, UP], [1, 2, 3], machine=[0, 1, 1]))
-    spans.hear(events_of([UP, BREAK_DOWN], [4, 5], machine=0))
+    spans.on_events(events_of([BREAK_DOWN, MAINTAIN, UP], [1, 2, 3], machine=[0, 1, 1]))
+    spans.on_events(events_of([UP, BREAK_DOWN], [4, 5], machine=0))
     events, ends = spans.found(9)
     assert events[["machine", "time"]].tolist() == [(1, 2), (0, 1), (0, 5)]
     assert ends.tolist() == pytest.approx([3, 4, np.nan], nan_ok=True)
@@ -85,7 +85,7 @@ def test_an_outage_lasts_until_its_machine_is_up():
 @pytest.mark.parametrize("window", WINDOWS[1:3])
 def test_each_bin_has_the_exact_mean_queue_though_the_run_outlasts_its_horizon(window):
     """Bins of 0.024 have doubled twice, to reach the last start."""
-    middles, means = told(Course(LAYOUT._replace(horizon=24), window)).means(END)
+    middles, means = fed(TimeSeries(LAYOUT._replace(horizon=24), window)).means(END)
     edges = 0.096 * np.arange(521)
     waited = sum(np.diff(np.clip(edges, came, went)) for _, _, came, went, _ in jobs_in(window))
     assert middles == pytest.approx(edges[1:] - 0.048)
@@ -93,9 +93,9 @@ def test_each_bin_has_the_exact_mean_queue_though_the_run_outlasts_its_horizon(w
 
 
 def test_bins_reach_the_end_of_a_run_that_is_quiet_at_last():
-    course = Course(LAYOUT, Window())
-    course.hear(events_of(ARRIVE, [0], queue=0))
-    assert [course.means(end)[1].tolist() for end in (25, 100)] == [[1] * 1000] * 2
+    series = TimeSeries(LAYOUT, Window())
+    series.on_events(events_of(ARRIVE, [0], queue=0))
+    assert [series.means(end)[1].tolist() for end in (25, 100)] == [[1] * 1000] * 2
 
 
 @pytest.mark.parametrize("reach", [0, 1, 3])

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from kernels.core.compiling import locking
-from kernels.core.compiling.locking import compile_lock
+from kernels.core.compiling.locking import cache_lock
 
 KILLED_ON_ANOTHER_HOST = """
 import errno, fcntl, os, socket
@@ -18,7 +18,7 @@ def flock(*_):
     raise OSError(errno.ENOSYS, "no flock")
 
 fcntl.flock, socket.gethostname, locking.LEASE_SECONDS = flock, lambda: "another-host", 0.5
-with locking.compile_lock(Path("function")) as is_held:
+with locking.cache_lock(Path("function")) as is_held:
     os._exit(not is_held)
 """
 
@@ -35,9 +35,9 @@ def test_one_process_compiles_and_the_others_wait_only_so_long(here, monkeypatch
     if code:
         break_flock(monkeypatch, code)
     monkeypatch.setattr(locking, "LONGEST_WAIT_SECONDS", 0.2)
-    with compile_lock(here / "function") as first, compile_lock(here / "function") as second:
+    with cache_lock(here / "function") as first, cache_lock(here / "function") as second:
         assert (first, second) == (True, False)
-    with compile_lock(here / "function") as later:
+    with cache_lock(here / "function") as later:
         assert later
 
 
@@ -46,5 +46,5 @@ def test_without_flock_a_killed_compiler_does_not_hang_the_next(here, monkeypatc
     assert (here / "function.lease").exists()
     break_flock(monkeypatch, errno.ENOSYS)
     monkeypatch.setattr(locking, "LEASE_SECONDS", 0.5)
-    with compile_lock(here / "function") as is_held:
+    with cache_lock(here / "function") as is_held:
         assert is_held

@@ -2,6 +2,7 @@ import sys
 
 import pytest
 
+from kernels.burn_in.rule import RULES as OVEN_RULES
 from kernels.core.errors import InputError
 from kernels.core.simulation.catalogue import Argument, Catalogue, usage
 from kernels.furnace.rule import RULES
@@ -51,6 +52,11 @@ def test_a_package_of_rules_gives_their_defaults_limits_and_whole_names(here, mo
     for name in ("Z(1,0)", "Z(6,0)", "Z(2,10)", "Z(2,-1)", "Z(2,b)", "Z(2)", "Z(2,0,0)"):
         with pytest.raises(InputError):
             catalogue.find(name)
+
+
+@pytest.mark.parametrize("text", ["fcfs-d", "FCFS_D", "fcfs - d", "FCFS _ D", "fcfs d"])
+def test_any_separator_may_stand_for_a_dash(text):
+    assert OVEN_RULES.canonical(text) == "FCFS-D"
 
 
 def test_another_kernel_may_offer_a_rule():

@@ -120,7 +120,7 @@ def test_so_are_those_of_the_compiled_loop(name):
 @pytest.mark.parametrize(
     "values", [{}, STEADY, {"ties": "oldest"}, LIMITS, {"machines": 1, "traffic_intensity": 0.5}]
 )
-def test_a_rule_of_the_loads_alone_is_remembered_only_where_nothing_else_counts(values):
+def test_a_rule_of_the_loads_alone_is_cached_only_where_nothing_else_counts(values):
     alike = {"holding_cost": [1, 1, 2], "processing_time": [2, 2, 4], "policy": "MBS(2)"}
     system = FurnaceParameters(**GROUP | alike | values, allow_overload=True, jobs=200)
 

@@ -57,7 +57,7 @@ def test_how_much_is_drawn_at_a_time_changes_nothing(policy, extra, monkeypatch)
     whole = run(**THREE, **extra, policy=policy, jobs=20_000)
     monkeypatch.setattr(job_buffer, "STRETCH", 1)
     monkeypatch.setattr(replication, "_DURATIONS_AHEAD", 1)
-    monkeypatch.setattr(replication, "_MOST_REMEMBERED", 0)
+    monkeypatch.setattr(replication, "_MOST_CACHED_DECISIONS", 0)
     assert run(**THREE, **extra, policy=policy, jobs=20_000) == whole
 
 

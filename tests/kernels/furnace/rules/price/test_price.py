@@ -8,7 +8,7 @@ from kernels.core.errors import InputError
 from kernels.furnace import FurnaceParameters, price_numbers, simulate
 from kernels.furnace.rules.price import tuning as price_tuning
 from kernels.furnace.simulation.compiled_rule import built_in
-from kernels.furnace.simulation.tuning_run import Rehearsal
+from kernels.furnace.simulation.tuning_run import TuningRun
 from tests.kernels.furnace.helper import run, with_log
 from tests.support import ROOT
 
@@ -73,10 +73,10 @@ def test_tuning_learns_only_the_rates_of_a_log():
     assert (first, first.log) == (second, None)
 
 
-def test_a_rehearsal_costs_what_a_replication_does():
+def test_a_tuning_run_costs_what_a_replication_does():
     extra = {"setup_time": 1, "mttf": 100, "mttr": 5, "min_batch": 2, "forecast_error": 1}
     system = FurnaceParameters(**GROUP, **extra, policy="PRICE", jobs=60_000, warmup_jobs=0)
     rule = built_in(system, system.policy)
-    rehearsal = Rehearsal(system, SeedSequence(3), rule)
-    assert rehearsal.cost(rule.table._replace(price=1e-3)) > rehearsal.cost(rule.table)
-    assert rehearsal.cost(rule.table) == pytest.approx(simulate(system, SeedSequence(3))["cost"])
+    tuning_run = TuningRun(system, SeedSequence(3), rule)
+    assert tuning_run.cost(rule.table._replace(price=1e-3)) > tuning_run.cost(rule.table)
+    assert tuning_run.cost(rule.table) == pytest.approx(simulate(system, SeedSequence(3))["cost"])

@@ -61,7 +61,7 @@ def test_the_search_finds_the_bottom_of_a_bowl_but_keeps_within_its_bounds(monke
             height = np.log(numbers.price / 0.2) ** 2 + (numbers.room_power - 2) ** 2
             return height + (numbers.demand_power - 0.8) ** 2 + (numbers.doubt + 1) ** 2
 
-    monkeypatch.setattr(price_tuning, "Rehearsal", Bowl)
+    monkeypatch.setattr(price_tuning, "TuningRun", Bowl)
     found = price_tuning.tune(model(forecast_error=1), 1)
     assert found.price == pytest.approx(0.2, rel=0.15)
     assert list(found) == pytest.approx([0.2, 0.8, 0, 2, 0, 0, 0, 0], abs=0.15)

@@ -66,7 +66,7 @@ def test_the_fab_gives_the_same_rows_without_numba_and_the_other_kernels_run():
     )
     # With a cache of its own, PRICE's hasty numbers reach no other test.
     changes = {"NUMBA_DISABLE_JIT": "1", "FARM_CACHE": "cache", "PYTHONPATH": str(ROOT)}
-    program = "from tests.kernels.fab.test_uncompiled import print_rows; print_rows()"
+    program = "from tests.kernels.core.compiling.test_uncompiled import print_rows; print_rows()"
     process = subprocess.run(
         [sys.executable, "-c", program],
         env=os.environ | changes,
