@@ -1,63 +1,85 @@
-"""Draws a schedule: a row for each family, or for each machine of a flowshop."""
+"""Describes a solver's schedule as a Gantt chart."""
 
-import os
+import re
+from datetime import UTC, datetime
+from itertools import cycle, groupby
 from typing import Any
 
-from matplotlib.figure import Figure
+from matplotlib.dates import date2num
 
-from farm.output.charts.figures import check_figure_name, save
-from farm.output.charts.style import COLOURS, plot_style
+from farm.output.charts.gantt import Bar, Gantt
+from farm.output.charts.style import COLOURS
 
-DOTS_AN_INCH = 130
-WIDTH_INCHES = 11
-MAX_NAMED_ROWS = 60
-#: Across the whole chart, at the size of the bars' labels.
-CHARACTERS_ACROSS = 150
+Row = dict[str, Any]
+
+#: They are far paler than the red of a late job.
+_FAMILY_COLOURS = (
+    *("#a6cee3", "#b2df8a", "#ffe9a0", "#cab2d6", "#8dd3c7", "#d9d9d9"),
+    *("#7fb2e5", "#e3f0b8", "#e5c494", "#dcd6f7", "#c9f2ee", "#aab7a2"),
+)
 
 
-def draw(schedule: list[dict[str, Any]], path: str | os.PathLike[str]) -> None:
-    check_figure_name(path)
-    rows: dict[str, list[tuple[float, float, int, tuple[str, ...]]]] = {}
-    for number, batch in enumerate(schedule):
-        if "family" in batch:
-            bars = rows.setdefault(batch["family"], [])
-            colour = list(rows).index(batch["family"])
-            bars.append((batch["start"], batch["end"], colour, batch["jobs"]))
+def gantt_of(schedule: list[Row], jobs: list[Row], downtimes: list[Row]) -> Gantt:
+    if "machine" in schedule[0]:
+        return _of_area(schedule, jobs, downtimes)
+    limits = 0, 1.01 * max(batch["end"] for batch in schedule) or 1
+    return (_of_one_machine if "family" in schedule[0] else _of_flowshop)(schedule, limits)
+
+
+def _of_one_machine(schedule: list[Row], limits: tuple[float, float]) -> Gantt:
+    """A row and a colour for each family."""
+    families = list(dict.fromkeys(batch["family"] for batch in schedule))
+    bars = []
+    for batch in schedule:
+        row = families.index(batch["family"])
+        bars.append(Bar(row, batch["start"], batch["end"], COLOURS[row % 6], batch["jobs"]))
+    return Gantt("family", families, bars, limits)
+
+
+def _of_flowshop(schedule: list[Row], limits: tuple[float, float]) -> Gantt:
+    """A row for each machine, and a colour for each job."""
+    machines = range(len(schedule[0]["starts"]))
+    bars = [
+        Bar(row, job["starts"][row], job["ends"][row], COLOURS[number % 6], job["orders"])
+        for row in machines
+        for number, job in enumerate(schedule)
+    ]
+    return Gantt("machine", [str(row + 1) for row in machines], bars, limits)
+
+
+def _of_area(schedule: list[Row], jobs: list[Row], downtimes: list[Row]) -> Gantt:
+    """A row for each machine, a colour for each family, and the latest jobs first in a batch."""
+    machines = sorted({batch["machine"] for batch in schedule + downtimes}, key=_natural)
+    families = sorted({batch["family"] for batch in schedule}, key=_natural)
+    colours = dict(zip(families, cycle(_FAMILY_COLOURS)))
+
+    def place(row: Row) -> tuple[int, float, float]:
+        if isinstance(row.get("start_date"), datetime):
+            start, end = date2num([row["start_date"], row["end_date"]]).tolist()
         else:
-            for machine, span in enumerate(zip(batch["starts"], batch["ends"], strict=True), 1):
-                rows.setdefault(str(machine), []).append((*span, number, batch["orders"]))
-    makespan = max(batch["end"] for batch in schedule)
-    with plot_style():
-        figure = Figure((WIDTH_INCHES, 1.2 + min(0.55 * len(rows), 14)), layout="constrained")
-        axes = figure.subplots()
-        for row, bars in enumerate(rows.values()):
-            axes.broken_barh(
-                [(start, end - start) for start, end, _, _ in bars],
-                (row - 0.35, 0.7),
-                facecolors=[COLOURS[colour % 6] for _, _, colour, _ in bars],
-                edgecolor="white",
-                linewidth=0.8 if len(schedule) < 200 else 0,
-            )
-            for start, end, _, names in bars:
-                label = _fitted(names, CHARACTERS_ACROSS * (end - start) / makespan)
-                if label and len(rows) <= MAX_NAMED_ROWS:
-                    axes.text(
-                        (start + end) / 2,
-                        row,
-                        label,
-                        ha="center",
-                        va="center",
-                        color="white",
-                        size=8,
-                    )
-        named = list(rows) if len(rows) <= MAX_NAMED_ROWS else []
-        axes.set_yticks(range(len(named)), [name[:30] for name in named])
-        axes.set(xlim=(0, makespan * 1.01), ylim=(len(rows) - 0.5, -0.5), xlabel="time")
-        axes.set_ylabel("family" if "family" in schedule[0] else "machine")
-        axes.grid(axis="y", visible=False)
-        save(figure, path, dpi=DOTS_AN_INCH)
+            start, end = row["start"], row["end"]
+        return machines.index(row["machine"]), start, end
+
+    bars = []
+    for batch, (_, rows) in zip(schedule, groupby(jobs, lambda job: job["batch"]), strict=True):
+        its_jobs = sorted(rows, key=lambda job: -job["tardiness"])
+        late = sum(job["tardiness"] > 0 for job in its_jobs)
+        names = [job["job"] for job in its_jobs]
+        bars.append(Bar(*place(batch), colours[batch["family"]], names, late))
+    begin, end = min(bar.start for bar in bars), max(bar.end for bar in bars)
+    date = schedule[0].get("start_date")
+    return Gantt(
+        "machine",
+        machines,
+        bars,
+        (begin, end if end > begin else begin + 1),
+        colours=list(colours.items()) if len(families) <= len(_FAMILY_COLOURS) else (),
+        downtimes=list(map(place, downtimes)),
+        lists_jobs=True,
+        time_zone=(date.tzinfo or UTC) if isinstance(date, datetime) else None,
+    )
 
 
-def _fitted(names: tuple[str, ...], room: float) -> str:
-    """The names if they fit on the bar, or else how many there are."""
-    return next((text for text in (", ".join(names), f"({len(names)})") if len(text) <= room), "")
+def _natural(name: str) -> list[str]:
+    """Puts 2 before 10."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)]

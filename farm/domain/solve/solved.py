@@ -86,9 +86,9 @@ class Solved(BoundedSolution):
             >>> solved = farm.solve_tardiness("examples/solve/jobs.csv", capacity=2)
             >>> solved.gantt("schedule.png")
         """
-        from farm.domain.solve import gantt, machine_gantt
+        from farm.domain.solve.gantt import gantt_of
+        from farm.output.charts.figures import check_figure_name
+        from farm.output.charts.gantt import save_gantt
 
-        if "machine" in self.schedule[0]:
-            machine_gantt.draw(self.schedule, self.jobs, self.downtimes, path)
-        else:
-            gantt.draw(self.schedule, path)
+        check_figure_name(path)
+        save_gantt(gantt_of(self.schedule, self.jobs, self.downtimes), path)

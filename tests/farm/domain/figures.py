@@ -42,6 +42,12 @@ def bars(axes, *collections):
     return found
 
 
+def layers(axes, *names):
+    """A Gantt chart's `bars`, `frames`, `late` jobs or times `down`."""
+    by_label = {collection.get_label(): collection for collection in axes.collections}
+    return [by_label[f"_{name}"] for name in names]
+
+
 def colours(*collections):
     return [to_hex(colour) for each in collections for colour in each.get_facecolors()]
 

@@ -8,7 +8,7 @@ from matplotlib.dates import date2num
 
 import farm
 from farm.domain.solve.solved import Solved
-from tests.farm.domain.figures import bars, colours, legend_of, row_at, saved_figure
+from tests.farm.domain.figures import bars, colours, layers, legend_of, row_at, saved_figure
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -20,7 +20,7 @@ def chart(schedule, jobs=(), downtimes=()):
 
 def names_on(axes):
     """Each text, with the bar that it stands on."""
-    boxes = bars(axes, *axes.collections)
+    boxes = bars(axes, *layers(axes, "bars"))
     return {
         text.get_text(): next(
             bar for bar in boxes if bar[0] == row_at(axes, y) and bar[1] < x < bar[2]
@@ -35,7 +35,7 @@ def test_one_machine_has_a_row_for_each_family():
     (axes,) = chart(
         [dict(zip(("family", "start", "end", "jobs"), b, strict=True)) for b in batches]
     ).axes
-    assert sorted(bars(axes, *axes.collections)) == sorted(batch[:3] for batch in batches)
+    assert sorted(bars(axes, *layers(axes, "bars"))) == sorted(batch[:3] for batch in batches)
     assert names_on(axes) == {"a, b": ("poly", 2, 6), "(3)": ("ox", 6, 7), "c": ("poly", 12, 16)}
     assert axes.get_xlim() == pytest.approx((0, 16), abs=0.5) and axes.get_ylabel() == "family"
 
@@ -44,8 +44,8 @@ def test_a_flowshop_has_a_row_for_each_machine_and_a_colour_for_each_job():
     first = {"orders": ("a",), "starts": (0, 1), "ends": (1, 3), "end": 3}
     second = {"orders": ("b",), "starts": (1, 3), "ends": (3, 7), "end": 7}
     (axes,) = chart([first, second]).axes
-    assert bars(axes, *axes.collections) == [("1", 0, 1), ("1", 1, 3), ("2", 1, 3), ("2", 3, 7)]
-    a, b, *on_the_second = colours(*axes.collections)
+    assert bars(axes, *layers(axes, "bars")) == [("1", 0, 1), ("1", 1, 3), ("2", 1, 3), ("2", 3, 7)]
+    a, b, *on_the_second = colours(*layers(axes, "bars"))
     assert [a, b] == on_the_second and a != b and axes.get_ylabel() == "machine"
 
 
@@ -75,7 +75,7 @@ DOWNTIMES = [("tube 10", 6, 9), ("tube 3", 4, 5)]
 def test_an_area_shows_its_batches_late_jobs_and_downtimes_by_machine():
     figure = area(BATCHES, DOWNTIMES)
     (axes,), legend = figure.axes, legend_of(figure)
-    batches, late, down = axes.collections
+    batches, late, down = layers(axes, "bars", "late", "down")
     assert [row_at(axes, row) for row in range(3)] == ["tube 2", "tube 3", "tube 10"]
     assert (bars(axes, batches), bars(axes, down)) == ([b[:3] for b in BATCHES], DOWNTIMES)
     assert axes.get_xlim() == (2, 13)
@@ -98,7 +98,7 @@ def test_an_area_with_dates_is_drawn_by_them():
     (axes,) = area(
         BATCHES, DOWNTIMES, lambda a, b: {"start_date": date(a), "end_date": date(b)}
     ).axes
-    assert bars(axes, axes.collections[0], axes.collections[2]) == [
+    assert bars(axes, *layers(axes, "bars", "down")) == [
         (machine, *(round(date2num(date(time)), 7) for time in (start, end)))
         for machine, start, end, *_ in BATCHES + DOWNTIMES
     ]

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.colors import to_hex
 
 import farm
-from tests.farm.domain.figures import bars, colours, legend_of, row_at
+from tests.farm.domain.figures import bars, colours, layers, legend_of, row_at
 
 pytestmark = [pytest.mark.xdist_group("fab"), pytest.mark.filterwarnings("ignore::UserWarning")]
 
@@ -42,7 +42,7 @@ def test_batches_set_ups_and_breakdowns_stand_on_their_machines(lake):
         farm.trace("group", replication=1, show=s, lake=lake) for s in ("events", "batches")
     )
     (top, queues, _), legend = figure.axes, legend_of(figure)
-    loads, frames, down = top.collections
+    loads, frames, down = layers(top, "bars", "frames", "down")
     expected = spans(batches["machine"], batches["start"], batches["end"].fillna(200))
     assert bars(top, loads) == bars(top, frames) == expected
     assert np.divide(heights(loads), heights(frames)) == pytest.approx(batches["fill"].to_numpy())
@@ -91,7 +91,8 @@ def test_of_many_queues_the_six_longest_are_named(lake):
 
 def test_the_families_in_an_ovens_batch_are_stacked(lake):
     top = farm.plot_trace("oven", lake=lake).axes[0]
-    loads, (boxes, frames) = farm.trace("oven", show="batches", lake=lake), top.collections
+    loads = farm.trace("oven", show="batches", lake=lake)
+    boxes, frames = layers(top, "bars", "frames")
     floor, full = frames.get_paths()[0].vertices[:, 1].max(), heights(frames)[0]
     filled = [(floor - path.vertices[:, 1].min()) / full for path in boxes.get_paths()]
     assert filled == pytest.approx(loads.groupby("batch")["fill"].cumsum().tolist())
