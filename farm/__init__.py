@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from kernels.core.contract import Flag, Kernel, Metric, Needs, Parameters
     from kernels.core.user_files.attachments import DataPath
 
+# Written out, or a user's strict type checker takes the names above for private.
 __all__ = [
     "DataPath", "Flag", "InputError", "Kernel", "LakeError", "Metric", "Needs", "Parameters",
     "RunError", "RunResult", "Solved", "as_typed", "best", "compact", "compare", "designs",

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import pyarrow as pa
 
-from storage.doubles import drop_doubles
+from storage.duplicates import drop_duplicates
 from storage.parts import ROWS_A_GROUP, Part, StudyFiles
 from storage.schemas import common_schema, conformed
 
@@ -20,14 +20,16 @@ def compact(files: StudyFiles) -> None:
     by_lineage = defaultdict(list)
     for part in files.parts():
         by_lineage[part.lineage].append(part)
-    lineages = [drop_doubles(files, kin) for kin in by_lineage.values()]
-    parts = [part for kin in lineages for part in kin]
+    lineages = [drop_duplicates(files, of_lineage) for of_lineage in by_lineage.values()]
+    parts = [part for of_lineage in lineages for part in of_lineage]
     shared = common_schema(part.schema for part in parts) if parts else None
-    for kin in lineages:
-        schema = shared or common_schema(part.schema for part in kin)
+    for of_lineage in lineages:
+        schema = shared or common_schema(part.schema for part in of_lineage)
         if schema is None:
             continue
-        untidy = [part for part in kin if part.bytes < TARGET_BYTES / 2 or part.schema != schema]
+        untidy = [
+            part for part in of_lineage if part.bytes < TARGET_BYTES / 2 or part.schema != schema
+        ]
         for group in _groups(untidy):
             if len(group) > 1 or group[0].schema != schema:
                 merge(files, group, schema)

@@ -155,10 +155,10 @@ class StudyLock:
             for name in names
             if (lease := self._read(name)) is not None and not _is_of_dead_process(lease)
         }
-        started, told = time.monotonic(), False
+        started, warned = time.monotonic(), False
         while watched and (waited := time.monotonic() - started) < LEASE_SECONDS:
-            if waited > 2 * RENEW_EVERY_SECONDS and not told:
-                told = True
+            if waited > 2 * RENEW_EVERY_SECONDS and not warned:
+                warned = True
                 warnings.warn(
                     f"{self._study}: waiting up to {LEASE_SECONDS:g} s for the lease of a run "
                     "that has gone silent",

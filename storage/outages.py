@@ -15,9 +15,9 @@ from storage.errors import ReadError, cause_of
 #: No new attempt starts after this long. Within one, Arrow itself tries S3 for six seconds.
 PATIENCE_SECONDS = 30.0
 
-_PASSING_ERRNOS = {errno.EAGAIN, errno.EBUSY, errno.EINTR, errno.ESTALE, errno.ETIMEDOUT}
+_TRANSIENT_ERRNOS = {errno.EAGAIN, errno.EBUSY, errno.EINTR, errno.ESTALE, errno.ETIMEDOUT}
 # curl's codes 6 and 7 mean that there is no such host, or no server on it: mostly a wrong address.
-_PASSING_ON_S3 = re.compile(
+_TRANSIENT_ON_S3 = re.compile(
     r"AWS Error (SLOW_DOWN|THROTTLING|INTERNAL_FAILURE|SERVICE_UNAVAILABLE|REQUEST_TIMEOUT"
     r"|NETWORK_CONNECTION(?!.*curlCode: [67],)|UNKNOWN \(HTTP status (429|50[0234])\))"
 )
@@ -34,11 +34,11 @@ def is_outage(error: BaseException) -> bool:
     return isinstance(error, MemoryError) or bool(_errno(error)) or "AWS Error" in str(error)
 
 
-def may_pass(error: BaseException) -> bool:
-    return _errno(error) in _PASSING_ERRNOS or bool(_PASSING_ON_S3.search(str(error)))
+def is_transient(error: BaseException) -> bool:
+    return _errno(error) in _TRANSIENT_ERRNOS or bool(_TRANSIENT_ON_S3.search(str(error)))
 
 
-def patiently(read: Callable[[], T]) -> T:
+def with_retries(read: Callable[[], T]) -> T:
     """Call `read`, and again after longer and longer pauses while its failure may pass."""
     deadline, pause = time.monotonic() + PATIENCE_SECONDS, 0.1
     while True:
@@ -47,7 +47,7 @@ def patiently(read: Callable[[], T]) -> T:
         except ReadError:
             raise  # it has been waited for already
         except Exception as error:
-            if not may_pass(error) or time.monotonic() + pause > deadline:
+            if not is_transient(error) or time.monotonic() + pause > deadline:
                 raise
         time.sleep(pause)
         pause *= 2
@@ -59,7 +59,7 @@ def unreadable(shown: str, error: BaseException) -> ReadError:
             f"{shown}: cannot be read now: S3 has archived it, or denies access to it. "
             "Leave it where it is; restore it or get access, and try again"
         )
-    advice = "try again later" if may_pass(error) else "mend this and try again"
+    advice = "try again later" if is_transient(error) else "mend this and try again"
     return ReadError(
         f"{shown}: cannot be read now: {cause_of(error).rstrip('.:')}. "
         f"Leave it where it is; {advice}"

@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 
 from storage.errors import LakeError, cause_of
 from storage.lake import Lake
-from storage.outages import is_outage, patiently, unreadable
+from storage.outages import is_outage, unreadable, with_retries
 
 ROWS_A_GROUP = 2**18
 
@@ -35,6 +35,8 @@ class MergedMeanwhile(LakeError):
 
 @dataclass(frozen=True)
 class Part:
+    """One Parquet file, as its footer describes it."""
+
     name: str
     bytes: int
     footer: pq.FileMetaData
@@ -54,7 +56,7 @@ class Part:
         return int(self.footer.num_row_groups)
 
 
-def read_steadily(read: Callable[[], T]) -> T:
+def retrying_after_merges(read: Callable[[], T]) -> T:
     """Call `read`, and again if a run merges files under it."""
     for _ in range(_READ_ATTEMPTS - 1):
         try:
@@ -65,6 +67,8 @@ def read_steadily(read: Callable[[], T]) -> T:
 
 
 class StudyFiles:
+    """The files of one study and kernel."""
+
     def __init__(self, lake: Lake, kernel: str, study: str) -> None:
         self.store = lake.store
         self.study = study
@@ -76,7 +80,7 @@ class StudyFiles:
 
     def parts(self) -> list[Part]:
         """The files that hold each of the study's rows once."""
-        return read_steadily(self._list_parts)
+        return retrying_after_merges(self._list_parts)
 
     def row_group(
         self,
@@ -169,7 +173,7 @@ class StudyFiles:
                 return use(pq.ParquetFile(stream, page_checksum_verification=True, **options))
 
         try:
-            return patiently(read)
+            return with_retries(read)
         except (OSError, pa.ArrowException) as error:
             if not self.store.exists(path):
                 raise MergedMeanwhile(f"{self.store.shown(path)}: has gone; try again") from None

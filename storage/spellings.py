@@ -18,11 +18,11 @@ _NAME = re.compile(r'(?:"((?:[^"]|"")*+)"|(\w++))(?!\s*\()')
 class Spellings:
     def __init__(self, scopes: Iterable[Collection[str]]) -> None:
         """A scope holds names that must be told apart: the tables, or one table's columns."""
-        twins = set()
+        clashing = set()
         for names in scopes:
             counts = Counter(name.lower() for name in names)
-            twins |= {name for name in names if counts[name.lower()] > 1}
-        self._aliases = {name: f"{name}#{n}#" for n, name in enumerate(sorted(twins), 1)}
+            clashing |= {name for name in names if counts[name.lower()] > 1}
+        self._aliases = {name: f"{name}#{n}#" for n, name in enumerate(sorted(clashing), 1)}
 
     def alias(self, name: str) -> str:
         return self._aliases.get(name, name)

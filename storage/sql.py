@@ -10,8 +10,8 @@ import pyarrow as pa
 
 from storage.errors import LakeError
 from storage.lake import Lake
-from storage.outages import patiently, unreadable
-from storage.parts import MergedMeanwhile, StudyFiles, read_steadily
+from storage.outages import unreadable, with_retries
+from storage.parts import MergedMeanwhile, StudyFiles, retrying_after_merges
 from storage.spellings import Spellings
 from storage.views import Sources, column_names, create_view
 
@@ -30,7 +30,7 @@ T = TypeVar("T")
 
 def run_query(lake: Lake, sql: str, consume: Callable[[pa.RecordBatchReader], T]) -> T:
     """Stream a query's rows to `consume`, which starts over if a run merges files meanwhile."""
-    return read_steadily(lambda: _attempt(lake, sql, consume))
+    return retrying_after_merges(lambda: _attempt(lake, sql, consume))
 
 
 def _attempt(lake: Lake, sql: str, consume: Callable[[pa.RecordBatchReader], T]) -> T:
@@ -46,7 +46,7 @@ def _attempt(lake: Lake, sql: str, consume: Callable[[pa.RecordBatchReader], T])
             return consume(spellings.in_result(result.arrow(2**16)))
 
     try:
-        return patiently(answer)
+        return with_retries(answer)
     except (duckdb.CatalogException, duckdb.BinderException) as error:
         raise LakeError(_with_names(sql, spellings.restored(str(error)), names)) from None
     except BrokenPipeError:

@@ -14,7 +14,7 @@ import pyarrow as pa
 from pyarrow import fs
 
 from storage.errors import LakeError, WriteError, cause_of
-from storage.outages import patiently, unreadable
+from storage.outages import unreadable, with_retries
 
 # How file systems say that they have no `fsync`, or none for folders. 524 is Linux's own ENOTSUPP.
 _CANNOT_SYNC = {errno.EINVAL, errno.EBADF, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP, 524}
@@ -140,7 +140,7 @@ class Store:
 
     def _read(self, path: str, read: Callable[[], T]) -> T:
         try:
-            return patiently(read)
+            return with_retries(read)
         except FileNotFoundError:
             raise
         except OSError as error:

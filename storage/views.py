@@ -44,7 +44,8 @@ def create_view(
         for name in names:
             column = quoted(spellings.alias(name))
             value = _without_nan(column, kinds[name]) if name in kinds else "NULL"
-            columns.append(f"{value}{'::VARCHAR' * (name in clashing)} AS {column}")
+            cast = "::VARCHAR" if name in clashing else ""
+            columns.append(f"{value}{cast} AS {column}")
         rows = connection.from_arrow(_rows(group, schema, spellings))
         selections.append(rows.project(", ".join(columns)))
     reduce(duckdb.DuckDBPyRelation.union, selections).create_view(spellings.alias(kernel))

@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-import farm
 from farm.cli import options
 from farm.cli.console import say
 
@@ -62,16 +61,20 @@ def summary(
       farm summary two-recipes --metric cost --by policy
     """
     from farm.output.tables.layouts import summary_table
+    from farm.stats.summaries import summary_result
 
-    frame = farm.summary(study, metric=_names(metric), by=_names(by), **rest)
+    table = summary_result(study, metric=_names(metric), by=_names(by), **rest)
+    frame = table.frame
     items = frame["metric"][frame["metric"].str.endswith("]")]
     lists = list(dict.fromkeys(item.partition("[")[0] for item in items))
     is_long = items.nunique() > _MOST_ITEMS and len(items) < len(frame)
     if is_long and not metric and output.format == "table" and not output.path:
-        output.write(frame.drop(items.index).reset_index(drop=True), summary_table)
+        output.write(
+            table.with_frame(frame.drop(items.index).reset_index(drop=True)), summary_table
+        )
         say(f"These have many items, so ask for one with --metric: {', '.join(lists)}")
     else:
-        output.write(frame, summary_table)
+        output.write(table, summary_table)
 
 
 @click.command()
@@ -100,9 +103,10 @@ def compare(
       farm compare two-recipes --factor policy --baseline H
     """
     from farm.output.tables.layouts import comparison_table
+    from farm.stats.verdicts.comparisons import compare_result
 
     output.write(
-        farm.compare(study, metric=_names(metric), by=_names(by), **rest), comparison_table
+        compare_result(study, metric=_names(metric), by=_names(by), **rest), comparison_table
     )
 
 
@@ -124,9 +128,10 @@ def best(study: str, output: options.Output, **rest: Any) -> None:
     Example:
       farm best two-recipes --factor policy
     """
-    from farm.output.tables.layouts import ranking_table
+    from farm.output.tables.layouts import best_table
+    from farm.stats.verdicts.best import best_result
 
-    output.write(farm.best(study, **rest), ranking_table)
+    output.write(best_result(study, **rest), best_table)
 
 
 @click.command()
@@ -143,8 +148,9 @@ def sensitivity(study: str, output: options.Output, **rest: Any) -> None:
       farm sensitivity two-recipes
     """
     from farm.output.tables.layouts import sensitivity_table
+    from farm.stats.sensitivity.indices import sensitivity_result
 
-    output.write(farm.sensitivity(study, **rest), sensitivity_table)
+    output.write(sensitivity_result(study, **rest), sensitivity_table)
 
 
 def _names(given: tuple[str, ...]) -> list[str] | None:

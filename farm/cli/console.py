@@ -32,11 +32,11 @@ def announcing_compilation(what: str) -> Iterator[None]:
     from kernels.core.compiling.observer import observed_by
 
     @cache
-    def tell() -> nullcontext[None]:
+    def announce() -> nullcontext[None]:
         say(f"Compiling {what}; later runs will not wait.")
         return nullcontext()
 
-    with observed_by(tell):
+    with observed_by(announce):
         yield
 
 
@@ -46,6 +46,8 @@ def _escaped(error: Any) -> tuple[str, int]:
 
 
 class FarmGroup(click.Group):
+    """Turns warnings into notices, and errors into a message and an exit code."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 

@@ -73,10 +73,10 @@ def table(study: str, output: options.Output, **rest: Any) -> None:
     Example:
       farm table two-recipes --format latex
     """
-    from farm.output.tables.pivoting import pivot_table, write_workbook
+    from farm.output.tables.pivoting import pivot_table, table_result, write_workbook
 
-    frame = farm.table(study, **rest)
+    pivot = table_result(study, **rest)
     if output.format == "xlsx" and output.path:
-        write_workbook(frame, output.path)
+        write_workbook(pivot, output.path)
     else:
-        output.write(frame, pivot_table)
+        output.write(pivot, pivot_table)

@@ -35,7 +35,7 @@ def run(
     output: options.Output,
     **engine: Any,
 ) -> None:
-    """Compute what the lake lacks of a design, and summarise it.
+    """Run a study, and summarise it. Stored results are not computed again.
 
     DESIGN is a file, or the name of a bundled design (see `farm designs`).
 
@@ -43,25 +43,29 @@ def run(
     Example:
       farm run study.yaml --replications 50 --set 'policy=[H, HA]'
     """
-    from farm.output.tables.layouts import DIGEST_ROWS, digest_table, selection_table, summary_table
+    from farm.execution.planning import plan_result
+    from farm.output.tables import layouts
+    from farm.stats.summaries import summary_result
+    from farm.stats.verdicts.best import best_result
 
     given: dict[str, Any] = {"lake": lake, "settings": _settings(assignments)}
     if replications is not None:
         given["replications"] = replications
     if dry_run:
-        points = farm.plan(design, **given)
-        output.write(points)
+        plan = plan_result(design, **given)
+        output.write(plan, layouts.plan_table)
+        points = plan.frame
         wanted, done = points["replications"].sum(), points["done"].sum()
         say(f"{len(points):,} points, {wanted:,} replications; {wanted - done:,} to compute")
         return
     result = farm.run(design, **given, **engine)
     if result._described.selection and output.is_for_people and not result.failed:
-        output.write(result.best(), selection_table)
+        output.write(best_result(result._described, result.lake), layouts.select_table)
     else:
-        summary = result.summary(main_only=output.is_for_people)
+        summary = summary_result(result._described, result.lake, main_only=output.is_for_people)
         is_on_screen = output == ("table", None) and sys.stdout.isatty()
-        is_long = is_on_screen and len(summary) > 4 * DIGEST_ROWS
-        output.write(summary, digest_table if is_long else summary_table)
+        is_long = is_on_screen and len(summary.frame) > 4 * layouts.DIGEST_ROWS
+        output.write(summary, layouts.digest_table if is_long else layouts.summary_table)
     if result.failed:
         show_first_failure(result.study, lake)
         raise click.exceptions.Exit(WORK_FAILED)

@@ -1,4 +1,4 @@
-"""What a design asks for that the lake lacks."""
+"""Which replications a design asks for, and which of them are not stored yet."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,16 +11,16 @@ from farm.design.keys import MAX_REPLICATIONS, Precision
 from farm.design.loading import Design, DesignSource, load_design
 from farm.engine.work import Span
 from farm.errors import InputError
-from farm.execution import select_rounds as selecting
+from farm.execution import select_rounds
 from farm.stats.stopping import Target, replications_needed
-from farm.studies.frames import point_frame
+from farm.studies.frames import PointTable, point_frame
 from farm.studies.notices import give_notices
 from farm.studies.results import Results
 from farm.studies.slots import FAILED, MISSING, OK
 from farm.studies.study import LakeLocation, Study, open_lake
-from farm.studies.values import read_numbers
+from farm.studies.values import read_disqualified
 from storage.lake import Lake
-from storage.parts import read_steadily
+from storage.parts import retrying_after_merges
 
 
 def plan(
@@ -51,9 +51,15 @@ def plan(
         >>> farm.plan("two-recipes", name="new", replications=3)["missing"].tolist()
         [3, 3, 3, 3, 3, 3, 3, 3]
     """
+    return plan_result(design, lake, settings, **keys).frame
+
+
+def plan_result(
+    design: DesignSource, lake: LakeLocation, settings: Mapping[str, Any] | None, **keys: Any
+) -> PointTable:
     loaded = load_design(design, keys, settings)
     opened = open_lake(lake)
-    results = read_steadily(lambda: current_results(opened, loaded, loaded.study))
+    results = retrying_after_merges(lambda: current_results(opened, loaded, loaded.study))
     give_notices(results.slots)
     counts = {
         "replications": sum(slots.wanted for slots in results.all_slots),
@@ -63,13 +69,13 @@ def plan(
         },
     }
     study = results.study
-    return point_frame(study, study.varying, range(len(study.points)), counts)
+    return PointTable(*point_frame(study, study.varying, range(len(study.points)), counts))
 
 
 def current_results(lake: Lake, design: Design, study: Study) -> Results:
     """The study's rows, with each point's number of replications grown as far as they show."""
     if design.select is not None and study.selection is None:
-        study = selecting.at_the_start(study, design.select)
+        study = select_rounds.at_the_start(study, design.select)
     while True:
         wanted = sum(point.replications for point in study.points)
         if wanted + sum(study.selection.searched if study.selection else ()) > MAX_REPLICATIONS:
@@ -79,7 +85,7 @@ def current_results(lake: Lake, design: Design, study: Study) -> Results:
             )
         results = Results(lake, study)
         if design.select is not None:
-            study = selecting.advanced(results, design.select)
+            study = select_rounds.advanced(results, design.select)
         elif design.precision is not None:
             study = _grown(results, design.precision)
         if study == results.study:
@@ -109,14 +115,12 @@ def _grown(results: Results, precision: Precision) -> Study:
     series = results.metrics.find(precision.metric)
     values = results.metrics.values(series)
     may_be_yes_or_no = series.may_be_yes_or_no(study)
-    is_hopeless = np.zeros(len(complete), bool)
-    for flag in (flag for flag in study.flags if flag.disqualifies):
-        is_hopeless |= slots.per_point(read_numbers(slots, flag.name) == 1) > 0
+    is_disqualified = slots.per_point(read_disqualified(slots)) > 0
     target = Target(*(getattr(precision, name) for name in Target._fields))
     points, imprecise = list(study.points), []
     for index in np.flatnonzero(complete).tolist():
         needed = replications_needed(slots.of_point(values, index), target, may_be_yes_or_no)
-        if needed is None or (is_hopeless[index] and needed > points[index].replications):
+        if needed is None or (is_disqualified[index] and needed > points[index].replications):
             imprecise.append(points[index].id)
         else:
             points[index] = points[index]._replace(replications=needed)

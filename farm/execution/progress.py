@@ -14,6 +14,8 @@ LONGEST_PAUSE_SECONDS = 60.0
 
 
 class Progress:
+    """Counts the replications of a run, and shows them on stderr if `shown`."""
+
     def __init__(self, study: str, shown: bool) -> None:
         self.done = 0
         self.failed = 0

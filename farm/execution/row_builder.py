@@ -21,6 +21,8 @@ _NEVER_NULL = ("point", "replication", "status")
 
 
 class RowBuilder:
+    """Keeps each column's type the same through all the chunks of a run."""
+
     def __init__(self, study: Study, stored_types: dict[str, str]) -> None:
         """`stored_types` are those of the undeclared metrics that the lake has so far."""
         self._types = {metric.name: METRIC_TYPES[metric.kind] for metric in study.metrics}

@@ -15,6 +15,8 @@ _PACKAGES = ("batchfarm", "numpy", "numba", "scipy", "pyarrow", "ray")
 
 
 class RunRecord:
+    """Takes the next run's number. Each `save` replaces that record."""
+
     def __init__(self, lake: Lake, study: str, engine: str, folder: Path) -> None:
         self._lake = lake
         self._number = lake.run_count(study) + 1

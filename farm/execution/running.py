@@ -1,4 +1,4 @@
-"""Runs a design: computes what the lake lacks, and stores it as it arrives."""
+"""Runs a design: computes the missing replications, and stores them as they arrive."""
 
 import time
 import warnings
@@ -16,7 +16,7 @@ from farm.engine.driver.dispatcher import Dispatcher
 from farm.engine.driver.placement import Placement
 from farm.engine.work import Engine, Span
 from farm.errors import InputError, Interrupted, LakeError, RunError
-from farm.execution.checks.model_checks import Trust
+from farm.execution.checks.model_checks import ModelChecks
 from farm.execution.planning import current_results, missing_spans
 from farm.execution.progress import Progress, duration
 from farm.execution.row_builder import RowBuilder
@@ -27,6 +27,7 @@ from farm.studies.notices import give_notices
 from farm.studies.results import Results
 from farm.studies.slots import FAILED, OK
 from farm.studies.study import LakeLocation, Study, open_lake
+from kernels.core.words import counted
 from storage.compaction import compact, merge
 from storage.lake import Lake
 from storage.locks import StudyLock, locked
@@ -47,7 +48,7 @@ def run(
     progress: bool = True,
     **keys: Any,
 ) -> RunResult:
-    """Compute the replications of a design that the lake lacks.
+    """Run a study. Results that are already stored are not computed again.
 
     Args:
         design: A file, a bundled design's name, a mapping with a design's keys, or a function or
@@ -97,6 +98,8 @@ def run_design(
 
 
 class _Run:
+    """One run of a design, while it holds the study's lock."""
+
     def __init__(
         self, design: Design, lake: Lake, lock: StudyLock, placement: Placement, progress: Progress
     ) -> None:
@@ -109,22 +112,22 @@ class _Run:
         self._files = StudyFiles(lake, design.study.kernel, design.study.name)
         self._record = RunRecord(lake, design.study.name, str(placement), design.folder)
         self._notices: set[str] = set()
-        self._trust = Trust(design, progress)
+        self._checks = ModelChecks(design, progress)
 
     def complete(self) -> tuple[Study, NDArray[np.int8]]:
         """The study as it has come out, and the state of each of its replications."""
         self._files.tidy()
         try:
-            self._study = self._trust.recalled(self._lake, self._study)
+            self._study = self._checks.recalled(self._lake, self._study)
             results = self._rounds()
             if self._study.awaits_check:
-                self._study = self._trust.checked(results, self._dispatcher, self._engine)
+                self._study = self._checks.checked(results, self._dispatcher, self._engine)
         except KeyboardInterrupt:
-            raise Interrupted(f"Interrupted. {self._wind_up()}") from None
+            raise Interrupted(f"Interrupted. {self._end_early()}") from None
         except RunError as error:
-            raise RunError(f"{error}\n{self._wind_up()}") from None
+            raise RunError(f"{error}\n{self._end_early()}") from None
         except InputError:
-            self._wind_up()
+            self._end_early()
             raise
         if self._study.selection and (words := outcome_in_words(self._study.selection)):
             warnings.warn(f"{self._study.name}: {words}", stacklevel=2)
@@ -140,9 +143,8 @@ class _Run:
         if spans:
             # First, since a cluster may refuse, and then nothing should have changed.
             engine = self._engine
-            self._study = self._trust.before_computing(self._study, self._placement.is_inline)
-            types = {name: kind for name, kind in results.metrics.undeclared.items() if kind}
-            builder = RowBuilder(self._study, types)
+            self._study = self._checks.before_computing(self._study, self._placement.is_inline)
+            builder = RowBuilder(self._study, results.metrics.stored_types)
             self._forget_failures(results)
         while spans:
             self._record.save(self._study)
@@ -159,16 +161,14 @@ class _Run:
     def _announce(self, results: Results, spans: list[Span]) -> None:
         total, lacking = len(results.states), sum(span.size for span in spans)
         points = len(self._study.points)
-        grows = bool(self._design.precision or self._design.select)
+        at_first = " at first" if self._design.precision or self._design.select else ""
         work = (
-            f"computing {lacking:,}{' at first' * grows} {self._placement}"
+            f"computing {lacking:,}{at_first} {self._placement}"
             if spans
             else "all in the lake already"
         )
-        self._progress.say(
-            f"{self._study.name}: {points:,} point{'s' * (points > 1)}, "
-            f"{total:,} replication{'s' * (total > 1)}; {work}"
-        )
+        size = f"{counted(points, 'point')}, {counted(total, 'replication')}"
+        self._progress.say(f"{self._study.name}: {size}; {work}")
         give_notices(results.slots)
 
     @cached_property
@@ -198,7 +198,7 @@ class _Run:
         with RowWriter(self._files, self._study.lineage.key, self._lock) as writer:
             for outcome in self._dispatcher.outcomes(engine, spans, has_succeeded):
                 writer.check()
-                learnt = self._trust.after_chunk(self._study, outcome, engine.cores)
+                learnt = self._checks.after_chunk(self._study, outcome, engine.cores)
                 if learnt is not self._study:
                     self._study = learnt
                     self._record.save(learnt)
@@ -214,7 +214,7 @@ class _Run:
                         self._notices.add(notice)
                         warnings.warn(notice, stacklevel=2)
 
-    def _wind_up(self) -> str:
+    def _end_early(self) -> str:
         if self._progress.done:
             with suppress(LakeError):
                 self._record.save(self._study, ended=True)

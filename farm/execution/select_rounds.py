@@ -1,4 +1,4 @@
-"""Runs `select`'s races on the rows that a study has so far, to learn which it needs next."""
+"""Applies `select` to the rows that a study has so far, to learn which it needs next."""
 
 from collections import Counter
 from dataclasses import replace
@@ -9,20 +9,20 @@ from farm.design.keys import Select
 from farm.stats.grouping import competitors
 from farm.stats.intervals import Floats, Integers
 from farm.stats.samples import Samples
-from farm.stats.verdicts.evidence import assumed_better, sign_of
-from farm.stats.verdicts.select import Goal, Source, first_counts, run_race
+from farm.stats.verdicts.direction import assumed_better, sign_of
+from farm.stats.verdicts.select import Goal, Source, first_counts, select_among
 from farm.studies.metrics import Series
 from farm.studies.results import Results
 from farm.studies.slots import MISSING, Slots
-from farm.studies.study import Selection, Study
-from farm.studies.values import read_numbers
+from farm.studies.study import SelectState, Study
+from farm.studies.values import read_disqualified
 
 
 def at_the_start(study: Study, select: Select) -> Study:
     searched, checked = np.zeros((2, len(study.points)), np.int64)
     for setting in competitors(study, select.factor)[1]:
         searched[setting], checked[setting] = first_counts(len(setting), _goal(select))
-    selection = Selection(select.metric, select.better, select.factor, select.promise, ())
+    selection = SelectState(select.metric, select.better, select.factor, select.promise, ())
     return _with_counts(study, selection, searched, checked)
 
 
@@ -40,18 +40,18 @@ def advanced(results: Results, select: Select) -> Study:
     rounds: Counter[tuple[str, int]] = Counter()
     is_finished = True
     for setting in competitors(study, select.factor)[1]:
-        race = run_race(np.array(setting), search, check, goal)
-        searched[setting], checked[setting] = race.searched, race.checked
-        is_finished &= race.is_finished
-        found["undecided"] += [study.points[setting[place]].id for place in race.undecided]
-        if race.leader is not None:
-            found["leading" if race.undecided else "selected"] += [
-                study.points[setting[race.leader]].id
+        progress = select_among(np.array(setting), search, check, goal)
+        searched[setting], checked[setting] = progress.searched, progress.checked
+        is_finished &= progress.is_finished
+        found["undecided"] += [study.points[setting[place]].id for place in progress.undecided]
+        if progress.leader is not None:
+            found["leading" if progress.undecided else "selected"] += [
+                study.points[setting[progress.leader]].id
             ]
-        for stage, count, points in race.rounds:
+        for stage, count, points in progress.rounds:
             rounds[stage, count] += points
     in_order = sorted(rounds, key=lambda key: (key[0] != "search", key[1]))
-    selection = Selection(
+    selection = SelectState(
         series.name, better, select.factor, select.promise, (), is_finished
     )._replace(
         selected=tuple(found["selected"]),
@@ -62,7 +62,7 @@ def advanced(results: Results, select: Select) -> Study:
     return _with_counts(study, selection, searched, checked)
 
 
-def outcome_in_words(selection: Selection) -> str | None:
+def outcome_in_words(selection: SelectState) -> str | None:
     """For a selection that could not keep its promise everywhere."""
     if selection.is_finished and not selection.undecided and selection.selected:
         return None
@@ -81,7 +81,7 @@ def _goal(select: Select) -> Goal:
 
 
 def _with_counts(
-    study: Study, selection: Selection, searched: Integers, checked: Integers
+    study: Study, selection: SelectState, searched: Integers, checked: Integers
 ) -> Study:
     points = tuple(
         point if point.replications == count else point._replace(replications=count)
@@ -96,8 +96,7 @@ def _source(slots: Slots, series: Series, sign: int, select: Select) -> Source:
     losses = sign * series.read(slots)
     if select.failed == "worst":
         losses[np.isnan(losses) & (slots.states != MISSING)] = np.inf
-    for flag in (flag for flag in slots.study.flags if flag.disqualifies):
-        losses[read_numbers(slots, flag.name) == 1] = np.inf
+    losses[read_disqualified(slots)] = np.inf
     samples = Samples(losses, slots.starts)
 
     def first_losses(points: Integers, count: int) -> Floats | None:

@@ -1,1 +1,1 @@
-"""From a study's rows to intervals, comparisons and rankings."""
+"""From a study's rows to intervals, verdicts and sensitivities."""

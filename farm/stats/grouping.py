@@ -36,7 +36,7 @@ def settings_of(study: Study, factor: str) -> tuple[list[str], list[list[int]]]:
             f"{study.name}: points of one setting share their {factor}; make it unique"
         )
     one_label_each = all(len({labels[point] for point in group}) == 1 for group in groups)
-    return ["label"] * ("label" in study.varying and one_label_each) + others, groups
+    return ["label", *others] if "label" in study.varying and one_label_each else others, groups
 
 
 def competitors(study: Study, factor: str | None) -> tuple[list[str], list[list[int]]]:

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from copy import copy
 
 import numpy as np
+from numpy.typing import NDArray
 
 from farm.stats.samples import Samples
 from farm.studies.results import Results
 from farm.studies.slots import FAILED, MISSING, OK
-from farm.studies.values import read_numbers
+from farm.studies.values import read_flag
+from kernels.core.words import listed
 
 #: A note names at most this many of a flag's culprits.
 MOST_NAMED = 12
@@ -16,6 +18,8 @@ HEAVY_TAIL = "heavy tail"
 
 
 class Health:
+    """What is wrong with each point, whatever the metric."""
+
     def __init__(self, results: Results) -> None:
         self._results = results
         self._flags = results.study.flags
@@ -25,9 +29,7 @@ class Health:
             "missing": results.slots.count(MISSING),
         }
         for flag in self._flags:
-            self.counts[flag.name] = results.slots.per_point(
-                read_numbers(results.slots, flag.name) == 1
-            )
+            self.counts[flag.name] = results.slots.per_point(read_flag(results.slots, flag.name))
         ok = results.slots.count(OK)
         self._worth_noting = {name: counts > 0 for name, counts in self.counts.items()} | {
             flag.name: self.counts[flag.name] > flag.warn_above * ok for flag in self._flags
@@ -40,12 +42,12 @@ class Health:
         }
         study = results.study
         #: The notes that hold for a point as a whole, and the points that have each.
-        self._remarks = {"precision not met": study.indexes_of(study.imprecise)}
-        self._void: set[int] = set()
-        for doubt in study.doubts:
-            points = study.indexes_of(doubt.points) if doubt.points else set(range(len(ok)))
-            self._remarks[doubt.note] = self._remarks.get(doubt.note, set()) | points
-            self._void |= points if doubt.voids_verdicts else set()
+        self._notes = {"precision not met": study.indexes_of(study.imprecise)}
+        self._without_verdict: set[int] = set()
+        for check in study.failed_checks:
+            points = study.indexes_of(check.points) if check.points else set(range(len(ok)))
+            self._notes[check.note] = self._notes.get(check.note, set()) | points
+            self._without_verdict |= points if check.voids_verdicts else set()
 
     def of(self, samples: Samples) -> "SeriesHealth":
         """`samples` has one for each point."""
@@ -56,12 +58,11 @@ class Health:
             counts["without a value"] = results.slots.per_point(
                 np.isnan(values) & (results.slots.states == OK)
             )
-        grave = ["infinite", *(flag.name for flag in self._flags if flag.disqualifies)]
         return SeriesHealth(
             {name: n.tolist() for name, n in counts.items() if n.any()},
-            grave,
-            self._remarks | {HEAVY_TAIL: set(np.flatnonzero(samples.heavy_tails()).tolist())},
-            self._void,
+            ["infinite", *results.study.disqualifying_flags],
+            self._notes | {HEAVY_TAIL: set(np.flatnonzero(samples.heavy_tails()).tolist())},
+            self._without_verdict,
             self._culprits,
         )
 
@@ -72,15 +73,15 @@ class SeriesHealth:
     def __init__(
         self,
         counts: dict[str, list[int]],
-        grave: list[str],
-        remarks: dict[str, set[int]],
-        void: set[int],
+        disqualifying: list[str],
+        notes: dict[str, set[int]],
+        without_verdict: set[int],
         culprits: dict[str, dict[str, set[int]]],
     ) -> None:
         self._culprits = culprits
         self._counts = counts
-        self._grave = [name for name in grave if name in counts]
-        self._remarks, self._void = remarks, void
+        self._disqualifying = [name for name in disqualifying if name in counts]
+        self._notes, self._without_verdict = notes, without_verdict
 
     def note(self, points: Sequence[int]) -> str:
         """For example `2 failed, 5 unstable`; empty if all is well."""
@@ -90,24 +91,34 @@ class SeriesHealth:
             for name, total in totals.items()
             if total
         ]
-        notes += [remark for remark, at in self._remarks.items() if not at.isdisjoint(points)]
+        notes += [note for note, at in self._notes.items() if not at.isdisjoint(points)]
         return ", ".join(notes)
 
-    def remarking(self, remark: str, points: set[int]) -> "SeriesHealth":
+    def with_note(self, note: str, points: set[int]) -> "SeriesHealth":
         changed = copy(self)
-        changed._remarks = self._remarks | {remark: points}
+        changed._notes = self._notes | {note: points}
         return changed
 
     def disqualifies(self, point: int) -> bool:
         """Whether the point's mean means nothing, so that it cannot be compared or ranked."""
-        return point in self._void or any(self._counts[name][point] for name in self._grave)
+        return point in self._without_verdict or any(
+            self._counts[name][point] for name in self._disqualifying
+        )
+
+    def usable(self, samples: Samples) -> NDArray[np.bool_]:
+        """By point: it has a value, and is not disqualified."""
+        counts = samples.moments.n
+        return (counts > 0) & ~np.array([self.disqualifies(p) for p in range(len(counts))])
 
     def _named(self, flag: str, points: Sequence[int]) -> str:
         items = [
             item for item, at in self._culprits.get(flag, {}).items() if not at.isdisjoint(points)
         ]
-        more = f" and {len(items) - MOST_NAMED} more" * (len(items) > MOST_NAMED)
-        return f" ({', '.join(items[:MOST_NAMED])}{more})" if items else ""
+        return f" ({listed(items, MOST_NAMED)})" if items else ""
+
+
+def usable_points(results: Results, samples: Samples) -> NDArray[np.bool_]:
+    return Health(results).of(samples).usable(samples)
 
 
 def _culprits(results: Results, metric: str) -> dict[str, set[int]]:

@@ -11,7 +11,7 @@ from farm.stats.health import HEAVY_TAIL, Health
 from farm.stats.intervals import Interval, check_confidence
 from farm.stats.quantiles import checked_quantiles, quantile_columns
 from farm.stats.samples import Samples
-from farm.studies.frames import point_frame
+from farm.studies.frames import IntervalTable, point_frame
 from farm.studies.metrics import Series
 from farm.studies.naming import check_factor
 from farm.studies.results import Results, analyse
@@ -62,10 +62,25 @@ def summary(
         >>> farm.summary("two-recipes", metric="cost", by="policy")["policy"].tolist()
         ['H', 'HA', 'greedy', 'MBS(5)']
     """
+    return summary_result(
+        study, lake, metric, by, confidence, main_only, all_points, quantile
+    ).frame
+
+
+def summary_result(
+    study: str | Study,
+    lake: LakeLocation,
+    metric: str | Sequence[str] | None = None,
+    by: str | Sequence[str] | None = None,
+    confidence: float = 0.95,
+    main_only: bool = False,
+    all_points: bool = False,
+    quantile: float | Sequence[float] | None = None,
+) -> IntervalTable:
     check_confidence(confidence)
     quantiles = checked_quantiles(quantile, by)
 
-    def analysis(results: Results) -> pd.DataFrame:
+    def analysis(results: Results) -> IntervalTable:
         metrics = as_list(metric) or (list(results.metrics.series)[:1] if main_only else None)
         return summarise(results, metrics, as_list(by), confidence, quantiles)
 
@@ -78,7 +93,7 @@ def summarise(
     by: Sequence[str] | None,
     confidence: float,
     quantiles: Sequence[float] = (),
-) -> pd.DataFrame:
+) -> IntervalTable:
     study = results.study
     for name in by or ():
         check_factor(study, name)
@@ -101,7 +116,7 @@ def summarise(
             "note": np.array([concerns.note(group) for group in groups], object),
         }
         if quantiles:
-            plain = concerns.remarking(HEAVY_TAIL, set())  # it does no harm to a quantile
+            plain = concerns.with_note(HEAVY_TAIL, set())  # it does no harm to a quantile
             shared["note"] = np.array([plain.note(group) for group in groups], object)
             blocks = [quantile_columns(samples, groups, share, confidence) for share in quantiles]
         else:
@@ -111,9 +126,9 @@ def summarise(
             pieces.append({"metric": shared["metric"], **block, **shared})
         del samples  # before the next is loaded
     columns = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-    frame = point_frame(study, names, firsts, columns)
-    frame.attrs.update(confidence=confidence, exact=study.deterministic)
-    return frame
+    return IntervalTable(
+        *point_frame(study, names, firsts, columns), confidence, study.deterministic
+    )
 
 
 def _having(series: Series, groups: list[list[int]]) -> list[list[int]]:

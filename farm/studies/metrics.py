@@ -41,6 +41,8 @@ class Series:
 
 
 class Metrics:
+    """Finds a study's series by name, and reads them."""
+
     def __init__(self, slots: Slots) -> None:
         self._slots = slots
         self._study = slots.study
@@ -61,6 +63,11 @@ class Metrics:
                 if name.partition(".")[0] not in study.parameter_types:
                     types[name] = types.get(name) or _column_type(part.schema.field(name).type)
         return types
+
+    @property
+    def stored_types(self) -> dict[str, str]:
+        """The types of the undeclared metrics that have a value, which later rows must keep."""
+        return {name: kind for name, kind in self.undeclared.items() if kind}
 
     @cached_property
     def series(self) -> dict[str, Series]:

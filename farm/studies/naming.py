@@ -10,6 +10,7 @@ from farm.errors import InputError
 from farm.studies.columns import is_list, item_type, spelled
 from farm.studies.study import Study
 from kernels.core.errors import unknown
+from kernels.core.words import folded
 
 PointName = str | Mapping[str, Any] | None
 
@@ -35,7 +36,7 @@ def find_point(study: Study, wanted: PointName) -> int:
     lines = [
         f"\n  {study.points[at].id}  {point_in_words(study, at)}" for at in choices[:_MOST_LISTED]
     ]
-    more = "\n  ..." * (len(choices) > _MOST_LISTED)
+    more = "\n  ..." if len(choices) > _MOST_LISTED else ""
     error = AmbiguousPointError if found else InputError
     raise error(f"{study.name}: {cause}; name one by either of these:{''.join(lines)}{more}")
 
@@ -95,7 +96,7 @@ def find_level(study: Study, factor: str, wanted: Any) -> Any:
     matches = [level for level in levels if level == value] or [
         level
         for level in levels
-        if _folded(spelled(level)) == _folded(spelled(value))
+        if _folded_parts(level) == _folded_parts(value)
         or (is_list(kind) and level and set(level) == {value})
     ]
     if len(matches) != 1:
@@ -105,5 +106,6 @@ def find_level(study: Study, factor: str, wanted: Any) -> Any:
     return matches[0]
 
 
-def _folded(text: str) -> str:
-    return "".join(text.replace('"', "").split()).casefold()
+def _folded_parts(level: Any) -> list[str]:
+    """Unlike in a name, `_` and `-` count: `a_b`, `a-b` and `ab` may be three levels."""
+    return [folded(part) for part in re.split("([_-])", spelled(level).replace('"', ""))]

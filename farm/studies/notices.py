@@ -1,5 +1,6 @@
 """What a reader of a study must be told, beside any table."""
 
+import sys
 import warnings
 from collections import Counter
 
@@ -32,8 +33,8 @@ def rows_left_out(slots: Slots) -> list[str]:
 
 
 def notices_of(slots: Slots) -> list[str]:
-    doubts = [doubt.explanation for doubt in slots.study.doubts]
-    return [*doubts, *mixed_libraries(slots.study), *rows_left_out(slots)]
+    failed = [check.explanation for check in slots.study.failed_checks]
+    return [*failed, *mixed_libraries(slots.study), *rows_left_out(slots)]
 
 
 def mixed_libraries(study: Study) -> list[str]:
@@ -46,12 +47,19 @@ def mixed_libraries(study: Study) -> list[str]:
     ]
 
 
-def give_notices(slots: Slots, stacklevel: int = 2) -> None:
-    """`stacklevel` counts from the caller."""
+def give_notices(slots: Slots) -> None:
     left_out = rows_left_out(slots)
-    # A doubt is repeated with every result. Rows that are merely kept are mentioned once.
+    # A failed check is repeated with every result. Rows that are merely kept are mentioned once.
     mention = (slots.files.store.full(slots.files.folder), slots.study.lineage, *left_out)
-    is_news = mention not in mentioned
+    is_first = mention not in mentioned
     mentioned.add(mention)
-    for note in (note for note in notices_of(slots) if is_news or note not in left_out):
-        warnings.warn(f"{slots.study.name}: {note}", stacklevel=stacklevel + 1)
+    for note in (note for note in notices_of(slots) if is_first or note not in left_out):
+        warnings.warn(f"{slots.study.name}: {note}", stacklevel=_users_stacklevel())
+
+
+def _users_stacklevel() -> int:
+    """Python shows a warning once for each line that it names, so that must be the user's."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("farm.", "storage.")):
+        frame, level = frame.f_back, level + 1
+    return level

@@ -10,7 +10,7 @@ from farm.studies.slots import FAILED, MISSING, OK
 from farm.studies.study import LakeLocation, Study, latest_run, open_lake
 from storage.lake import Lake
 from storage.locks import is_alive
-from storage.parts import read_steadily
+from storage.parts import retrying_after_merges
 
 _STATUS_COLUMNS = [
     *("study", "kernel", "state", "points", "replications"),
@@ -130,7 +130,7 @@ def rows_of(results: Results, state: int | None = None) -> pd.DataFrame:
 
 def _status(lake: Lake, name: str) -> list[object]:
     study, run = latest_run(lake, name)
-    states = read_steadily(lambda: Results(lake, study).states)
+    states = retrying_after_merges(lambda: Results(lake, study).states)
     ok, failed, missing = (int(count_nonzero(states == state)) for state in (OK, FAILED, MISSING))
     if run["ended"] is None and is_alive(run["process"]):
         state = "running"

@@ -13,7 +13,7 @@ from farm.studies.notices import give_notices
 from farm.studies.slots import Slots
 from farm.studies.study import LakeLocation, Study, latest_run, open_lake, with_earlier_points
 from storage.lake import Lake
-from storage.parts import read_steadily
+from storage.parts import retrying_after_merges
 
 T = TypeVar("T")
 
@@ -59,7 +59,7 @@ def analyse(
     def attempt() -> T:
         results = Results(opened, described)
         outcome = analysis(results)
-        give_notices(results.slots, stacklevel=5)
+        give_notices(results.slots)
         return outcome
 
-    return read_steadily(attempt)
+    return retrying_after_merges(attempt)

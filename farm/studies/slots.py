@@ -38,6 +38,8 @@ class RowGroup:
 
 
 class Slots:
+    """The state of each replication that a study asks for, and where its row is."""
+
     def __init__(self, lake: Lake, study: Study, of_search: bool = False) -> None:
         """`of_search` asks for the replications of `select`'s search, in place of the usual."""
         self.study = study

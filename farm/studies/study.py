@@ -18,9 +18,13 @@ LakeLocation = str | os.PathLike[str] | None
 
 #: The first replication of `select`'s search. No other replication has so high a number.
 SEARCH_FIRST = 10**9
+#: Where a run's record keeps `failed_checks`.
+_CHECKS_KEY = "doubts"
 
 
 class Point(NamedTuple):
+    """One setting of all parameters, and how many replications it should have."""
+
     id: str
     label: str | None
     values: dict[str, Any]
@@ -55,8 +59,8 @@ class Lineage(NamedTuple):
         return "another setting of common_random_numbers"
 
 
-class Doubt(NamedTuple):
-    """A reason to distrust a study's rows, which every table of it carries."""
+class FailedCheck(NamedTuple):
+    """A check of the model that it did not pass. Every table of the study carries the note."""
 
     #: For the column `note`.
     note: str
@@ -68,7 +72,7 @@ class Doubt(NamedTuple):
     voids_verdicts: bool = False
 
 
-class Selection(NamedTuple):
+class SelectState(NamedTuple):
     """What `select` was asked, and how far it has come. Points are named by their identities."""
 
     metric: str | None
@@ -99,6 +103,8 @@ class SampleLayout(NamedTuple):
 
 @dataclass(frozen=True)
 class Study:
+    """A design's points and what its runs have found, as a run's record keeps them."""
+
     name: str
     kernel: str
     lineage: Lineage
@@ -118,12 +124,12 @@ class Study:
     design: str
     #: Points that reached the most replications that `precision` allows without meeting it.
     imprecise: tuple[str, ...] = ()
-    doubts: tuple[Doubt, ...] = ()
+    failed_checks: tuple[FailedCheck, ...] = ()
     #: It has rows of a user's code that no run has checked yet.
     awaits_check: bool = False
     #: The versions of each numeric library that its rows were computed with.
     libraries: dict[str, list[str]] | None = None
-    selection: Selection | None = None
+    selection: SelectState | None = None
     sample: SampleLayout | None = None
 
     @cached_property
@@ -131,6 +137,10 @@ class Study:
         """What tells the points apart, with `label` first if they have labels."""
         names = ["label", *self.factors]
         return [name for name in names if len(set(self.levels(name))) > 1]
+
+    @property
+    def disqualifying_flags(self) -> list[str]:
+        return [flag.name for flag in self.flags if flag.disqualifies]
 
     def levels(self, name: str) -> list[Any]:
         """The value of a parameter, or the label, at each point."""
@@ -148,31 +158,34 @@ class Study:
 
     def to_record(self) -> dict[str, Any]:
         fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        checks = fields.pop("failed_checks")
         return fields | {
             "lineage": self.lineage._asdict(),
             "metrics": [asdict(metric) for metric in self.metrics],
             "flags": [asdict(flag) for flag in self.flags],
             "selection": self.selection and self.selection._asdict(),
             "sample": self.sample and self.sample._asdict(),
-            "doubts": [doubt._asdict() for doubt in self.doubts],
+            _CHECKS_KEY: [check._asdict() for check in checks],
             "points": [point._asdict() for point in self.points],
         }
 
     @staticmethod
     def from_record(record: dict[str, Any]) -> "Study":
+        fields = _with_tuples(record)
+        checks = fields.pop(_CHECKS_KEY, ())
         converted: dict[str, Any] = {
             "lineage": Lineage(**record["lineage"]),
             "metrics": tuple(Metric(**metric) for metric in record["metrics"]),
             "flags": tuple(Flag(**flag) for flag in record["flags"]),
-            "doubts": tuple(Doubt(**_with_tuples(doubt)) for doubt in record.get("doubts", ())),
+            "failed_checks": tuple(FailedCheck(**_with_tuples(check)) for check in checks),
             "points": tuple(
                 Point(**point | {"values": _with_tuples(point["values"])})
                 for point in record["points"]
             ),
         }
-        for name, kind in (("selection", Selection), ("sample", SampleLayout)):
+        for name, kind in (("selection", SelectState), ("sample", SampleLayout)):
             converted[name] = kind(**_with_tuples(record[name])) if record.get(name) else None
-        return Study(**_with_tuples(record) | converted)
+        return Study(**fields | converted)
 
 
 def open_lake(location: LakeLocation) -> Lake:

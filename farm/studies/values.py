@@ -16,6 +16,18 @@ def read_numbers(slots: Slots, column: str) -> Floats:
     return _read(slots, column, lambda cells: cells.cast(pa.float64(), safe=False).to_numpy())
 
 
+def read_flag(slots: Slots, flag: str) -> NDArray[np.bool_]:
+    return read_numbers(slots, flag) == 1
+
+
+def read_disqualified(slots: Slots) -> NDArray[np.bool_]:
+    """Whether a replication raised a flag that disqualifies, such as `unstable`."""
+    raised = np.zeros(len(slots.states), bool)
+    for flag in slots.study.disqualifying_flags:
+        raised |= read_flag(slots, flag)
+    return raised
+
+
 def read_lengths(slots: Slots, column: str) -> Floats:
     """Of a column of lists."""
     return _read(slots, column, _lengths)

@@ -9,7 +9,7 @@ from storage import compaction, parts
 from storage.compaction import compact, merge
 from storage.errors import LakeError
 from storage.lake import Lake
-from storage.parts import MergedMeanwhile, StudyFiles, read_steadily
+from storage.parts import MergedMeanwhile, StudyFiles, retrying_after_merges
 from storage.store import Store
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -115,9 +115,9 @@ def test_a_reader_starts_again_when_a_file_is_merged_under_it_but_not_for_ever(f
     old = add(files, n=[1])
     new = merge(files, [old])
     attempts = iter([old, old, new, old, old, old, new])
-    assert read_steadily(lambda: rows_in(files, next(attempts))) == [{"n": 1}]
+    assert retrying_after_merges(lambda: rows_in(files, next(attempts))) == [{"n": 1}]
     with pytest.raises(MergedMeanwhile):
-        read_steadily(lambda: rows_in(files, next(attempts)))
+        retrying_after_merges(lambda: rows_in(files, next(attempts)))
 
 
 def test_a_changed_value_is_found_by_its_checksum(files):

@@ -7,7 +7,7 @@ import pytest
 
 from storage import outages
 from storage.errors import ReadError
-from storage.outages import is_outage, may_pass, patiently, unreadable
+from storage.outages import is_outage, is_transient, unreadable, with_retries
 
 
 @pytest.mark.parametrize(
@@ -25,7 +25,7 @@ from storage.outages import is_outage, may_pass, patiently, unreadable
     ],
 )
 def test_an_outage_is_told_from_damage(error, outage, passing):
-    assert (is_outage(error), may_pass(error)) == (outage, passing)
+    assert (is_outage(error), is_transient(error)) == (outage, passing)
     advice = "try again later" if passing else "mend this and try again"
     assert str(unreadable("file", error)).endswith(advice)
 
@@ -47,5 +47,5 @@ def test_pauses_double_for_half_a_minute_if_the_failure_may_pass(monkeypatch, er
     clock = SimpleNamespace(monotonic=lambda: 100 + sum(pauses), sleep=pauses.append)
     monkeypatch.setattr(outages, "time", clock)
     with pytest.raises(type(error)):
-        patiently(read)
+        with_retries(read)
     assert pauses == pytest.approx(expected)

@@ -17,6 +17,8 @@ _GENERATORS = {"default_rng", "RandomState", "Random", "SeedSequence", "PCG64", 
 
 
 class Mismatch(NamedTuple):
+    """A stored row, and the other value that a metric had when it was run again."""
+
     #: Empty for a kernel.
     rule: str
     metric: str

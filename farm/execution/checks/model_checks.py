@@ -1,4 +1,4 @@
-"""What a run learns of how far its study's rows can be trusted. It goes into the run's record."""
+"""When a run checks its model and libraries. What it finds goes into the run's record."""
 
 import time
 import warnings
@@ -10,12 +10,13 @@ from farm.engine.driver.dispatcher import Dispatcher
 from farm.engine.hash_seed import has_fixed_hash_seed
 from farm.engine.work import Engine, Outcome
 from farm.engine.worker.chunks import NUMERIC_LIBRARIES
-from farm.execution.checks import repeatability as checking
 from farm.execution.checks.explanations import uses_sets
+from farm.execution.checks.independence import ALIKE, check_no_shared_file, check_not_alike
+from farm.execution.checks.repeatability import NOT_REPEATED, Repeater
 from farm.execution.progress import Progress
 from farm.studies.notices import mixed_libraries
 from farm.studies.results import Results
-from farm.studies.study import Doubt, Study, earlier_runs
+from farm.studies.study import FailedCheck, Study, earlier_runs
 from storage.lake import Lake
 
 Versions = dict[str, list[str]]
@@ -23,7 +24,7 @@ Versions = dict[str, list[str]]
 _MOST_FILES = 10_000
 
 
-class Trust:
+class ModelChecks:
     """Each method takes the study so far, and returns it with what has been learnt."""
 
     def __init__(self, design: Design, progress: Progress) -> None:
@@ -33,9 +34,9 @@ class Trust:
 
     def recalled(self, lake: Lake, study: Study) -> Study:
         for age, (earlier, record) in enumerate(earlier_runs(lake, study)):
-            if age == 0 and checking.needs_check(self._design):
-                doubts = checking.doubts_that_remain(self._design, earlier)
-                study = replace(study, doubts=doubts, awaits_check=earlier.awaits_check)
+            if age == 0 and _needs_check(self._design):
+                failed = _still_failed(self._design, earlier)
+                study = replace(study, failed_checks=failed, awaits_check=earlier.awaits_check)
             if earlier.libraries is not None:
                 return replace(study, libraries=_merged(earlier.libraries, study.libraries))
             # Release 1 noted only the versions of each run's driver.
@@ -54,13 +55,13 @@ class Trust:
                 warnings.warn(missing, stacklevel=2)
             else:
                 self._progress.say(missing)
-        return replace(study, awaits_check=checking.needs_check(self._design))
+        return replace(study, awaits_check=_needs_check(self._design))
 
     def after_chunk(self, study: Study, outcome: Outcome, cores: int) -> Study:
-        """The same object, unless there is news."""
+        """The same object, unless something was found."""
         if outcome.written and cores > 1 and len(self._written) < _MOST_FILES:
             self._written.update(outcome.written)
-            study = _with_doubts(study, checking.shared_file_doubts(self._written))
+            study = _with_failed_checks(study, check_no_shared_file(self._written))
         if len(outcome.errors) < len(outcome.seconds):
             versions = {name: [version] for name, version in outcome.versions.items()}
             if (libraries := _merged(study.libraries, versions)) != study.libraries:
@@ -70,22 +71,38 @@ class Trust:
         return study
 
     def checked(self, results: Results, dispatcher: Dispatcher, engine: Engine) -> Study:
-        study, doubts = results.study, checking.alike_doubts(self._design, results)
+        study, failed = results.study, check_not_alike(self._design, results)
         if self._design.keys.repeatable:
-            repeater = checking.Repeater(self._design, results, dispatcher, engine)
-            doubts += repeater.doubts(time.monotonic() - self._started)
+            repeater = Repeater(self._design, results, dispatcher, engine)
+            failed += repeater.failed_checks(time.monotonic() - self._started)
             if repeater.skipped:
                 self._progress.say(f"{study.name}: too slow to check that it repeats")
         # More replications can show that they are not alike, but never undo a mismatch.
-        kept = tuple(doubt for doubt in study.doubts if doubt.note != checking.ALIKE)
-        return _with_doubts(replace(study, doubts=kept, awaits_check=False), doubts)
+        kept = tuple(check for check in study.failed_checks if check.note != ALIKE)
+        return _with_failed_checks(replace(study, failed_checks=kept, awaits_check=False), failed)
 
 
-def _with_doubts(study: Study, doubts: list[Doubt]) -> Study:
-    for doubt in doubts:
-        if (doubt.note, doubt.points) not in [(known.note, known.points) for known in study.doubts]:
-            study = replace(study, doubts=(*study.doubts, doubt))
-            warnings.warn(f"{study.name}: {doubt.explanation}", stacklevel=2)
+def _needs_check(design: Design) -> bool:
+    return design.runs_users_code or design.keys.deterministic
+
+
+def _still_failed(design: Design, earlier: Study) -> tuple[FailedCheck, ...]:
+    """A check that an earlier run failed counts for as long as its rows are used."""
+    return tuple(
+        check
+        for check in earlier.failed_checks
+        if (design.keys.repeatable or check.note != NOT_REPEATED)
+        and (not check.points or design.study.indexes_of(check.points))
+    )
+
+
+def _with_failed_checks(study: Study, failed: list[FailedCheck]) -> Study:
+    for check in failed:
+        if (check.note, check.points) not in [
+            (known.note, known.points) for known in study.failed_checks
+        ]:
+            study = replace(study, failed_checks=(*study.failed_checks, check))
+            warnings.warn(f"{study.name}: {check.explanation}", stacklevel=2)
     return study
 
 

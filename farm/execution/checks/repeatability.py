@@ -1,8 +1,7 @@
-"""Checks that a user's code can be trusted: that it repeats, and that its replications differ."""
+"""Checks that a user's code repeats: a replication that is run again gives the same row."""
 
 import math
 import time
-from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -12,12 +11,12 @@ from farm.design.loading import Design
 from farm.engine.driver.dispatcher import Dispatcher
 from farm.engine.work import Engine, Span
 from farm.engine.worker.chunks import SECOND_IMPORT
-from farm.execution.checks import explanations as causes
+from farm.execution.checks import explanations
 from farm.execution.row_builder import RowBuilder
 from farm.studies.columns import RESERVED
 from farm.studies.results import Results
 from farm.studies.slots import OK
-from farm.studies.study import Doubt, Study
+from farm.studies.study import FailedCheck
 
 #: At most this many replications of the kernel, or of each rule, are run again.
 MOST_REPEATS = 4
@@ -29,55 +28,8 @@ LONGEST_REPEAT_SECONDS = 60.0
 RELATIVE_TOLERANCE = 1e-9
 
 NOT_REPEATED = "does not repeat"
-ALIKE = "replications all alike"
-SHARED_FILE = "replications share a file"
 
 Row = dict[str, Any]
-
-
-def needs_check(design: Design) -> bool:
-    return design.runs_users_code or design.keys.deterministic
-
-
-def doubts_that_remain(design: Design, earlier: Study) -> tuple[Doubt, ...]:
-    """An earlier run's doubts hold for as long as its rows are used."""
-    return tuple(
-        doubt
-        for doubt in earlier.doubts
-        if (design.keys.repeatable or doubt.note != NOT_REPEATED)
-        and (not doubt.points or design.study.indexes_of(doubt.points))
-    )
-
-
-def shared_file_doubts(written: Counter[str]) -> list[Doubt]:
-    shared = [path for path, writers in written.most_common(1) if writers > 1]
-    return [Doubt(SHARED_FILE, causes.of_shared_file(path)) for path in shared]
-
-
-def alike_doubts(design: Design, results: Results) -> list[Doubt]:
-    """Only for a user's kernel: under an own rule the arrivals still differ."""
-    slots, counts = results.slots, results.slots.count(OK)
-    if design.reference.is_built_in or counts.max() < 2 or not results.metrics.series:
-        return []
-    varies, is_yes_or_no, main_varies = counts < 2, True, None
-    suspect = causes.fixed_seed_in(design)
-    for series in results.metrics.series.values():
-        values = results.metrics.values(series)
-        highest, lowest = (f.reduceat(values, slots.starts[:-1]) for f in (np.fmax, np.fmin))
-        varies = varies | (highest > lowest)
-        is_yes_or_no &= bool(np.isin(highest[~np.isnan(highest)], (0, 1)).all())
-        if main_varies is None:
-            main_varies = varies | is_yes_or_no | np.isnan(highest)
-        if varies.all():
-            break
-    # A rare event, or a queue that never forms, can make replications alike for good reason.
-    if not varies[counts > 1].any() and (suspect or not is_yes_or_no):
-        return [Doubt(ALIKE, causes.of_alike(suspect), voids_verdicts=suspect is not None)]
-    if suspect and main_varies is not None and not main_varies.all():
-        ids = tuple(results.study.points[point].id for point in np.flatnonzero(~main_varies))
-        where = f" in {results.metrics.find(None).name}, at {len(ids):,} of the points"
-        return [Doubt(ALIKE, causes.of_alike(suspect, where), ids)]
-    return []
 
 
 class Repeater:
@@ -88,19 +40,18 @@ class Repeater:
     ) -> None:
         self._design, self._results, self._slots = design, results, results.slots
         self._dispatcher, self._engine = dispatcher, engine
-        types = {name: kind for name, kind in results.metrics.undeclared.items() if kind}
-        self._builder = RowBuilder(results.study, types)
+        self._builder = RowBuilder(results.study, results.metrics.stored_types)
         #: Whether some code was not checked, because its replications take too long.
         self.skipped = False
 
-    def doubts(self, run_seconds: float) -> list[Doubt]:
+    def failed_checks(self, run_seconds: float) -> list[FailedCheck]:
         budget = max(BUDGET_SECONDS, BUDGET_SHARE * run_seconds)
         longest = max(LONGEST_REPEAT_SECONDS, 2 * BUDGET_SHARE * run_seconds)
         found = []
         for name, points in (groups := self._groups()).items():
-            doubt = self._check(name, points, budget / len(groups), longest)
+            failed = self._check(name, points, budget / len(groups), longest)
             ids = tuple(self._results.study.points[point].id for point in points)
-            found += [doubt._replace(points=ids if name else ())] if doubt else []
+            found += [failed._replace(points=ids if name else ())] if failed else []
         return found
 
     def _groups(self) -> dict[str, list[int]]:
@@ -114,7 +65,9 @@ class Repeater:
                 groups.setdefault(" and ".join(rules), []).append(point)
         return groups
 
-    def _check(self, rule: str, points: list[int], budget: float, longest: float) -> Doubt | None:
+    def _check(
+        self, rule: str, points: list[int], budget: float, longest: float
+    ) -> FailedCheck | None:
         deadline, tried = time.monotonic() + budget, 0
         for point, slot in self._picks(points):
             stored = self._slots.row(slot)
@@ -127,8 +80,8 @@ class Repeater:
             if again is not None and (metric := self._first_difference(stored, again)):
                 third = self._run(span)
                 is_steady = third is not None and not self._first_difference(again, third)
-                seen = causes.Mismatch(rule, metric, stored, again[metric], is_steady)
-                return Doubt(NOT_REPEATED, causes.of_mismatch(seen, self._design))
+                seen = explanations.Mismatch(rule, metric, stored, again[metric], is_steady)
+                return FailedCheck(NOT_REPEATED, explanations.of_mismatch(seen, self._design))
         self.skipped |= not tried and bool(self._picks(points))
         return None
 
@@ -137,7 +90,7 @@ class Repeater:
         counts = self._slots.count(OK)
         done = [point for point in points if counts[point]]
         picks = []
-        for share in (1.0, 0.6, 0.3, 0.0)[: MOST_REPEATS * bool(done)]:
+        for share in (1.0, 0.6, 0.3, 0.0)[: MOST_REPEATS if done else 0]:
             point = done[round(share * (len(done) - 1))]
             numbers = np.flatnonzero(self._slots.of_point(self._slots.states, point) == OK)
             number = numbers[round(share * (len(numbers) - 1))]

@@ -29,6 +29,8 @@ class Axis:
 
 @dataclass(frozen=True)
 class Trace:
+    """Points of one colour in one panel."""
+
     #: Its place in the chart's legend, which decides its colour and marker.
     look: int
     x: list[float]

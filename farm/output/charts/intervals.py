@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from farm.output.analysis import MOST_LEVELS
 from farm.output.cells import interval, rounded, shortened
 from farm.output.charts.chart import (
     Chart,
@@ -19,9 +19,8 @@ from farm.output.charts.chart import (
     number_axis,
     short,
 )
-from farm.output.findings import MOST_LEVELS
 from farm.studies.columns import spelled
-from farm.studies.frames import shown_levels
+from farm.studies.frames import PointTable
 
 MOST_PANELS = 24
 #: Of more points than this, a chart shows a random choice.
@@ -32,6 +31,8 @@ Factors = dict[str, list[Any]]
 
 @dataclass(frozen=True)
 class Estimates:
+    """Values with intervals, each with the levels of its point."""
+
     title: str
     factors: Factors
     value: np.ndarray
@@ -43,12 +44,13 @@ class Estimates:
     also: Sequence[float] = ()
 
     @staticmethod
-    def of(frame: pd.DataFrame, column: str, title: str, marks_zero: bool = False) -> "Estimates":
-        """`frame` is a `point_frame` with `low` and `high`."""
+    def of(table: PointTable, column: str, title: str, marks_zero: bool = False) -> "Estimates":
+        """`table` has the columns `low` and `high`."""
+        frame = table.frame
         if len(frame) > MOST_POINTS:
             title += f", at {MOST_POINTS:,} of {len(frame):,} points"
             frame = frame.sample(MOST_POINTS, random_state=0).sort_index()
-        factors = {name: shown_levels(frame, name) for name in frame.attrs["shown"]}
+        factors = table.with_frame(frame).shown_levels()
         value, low, high = (frame[name].to_numpy(float) for name in (column, "low", "high"))
         remarks = [frame[name].tolist() for name in ("verdict", "note") if name in frame]
         texts = []
@@ -57,7 +59,7 @@ class Estimates:
             number = f"{rounded(value[row], (high[row] - low[row]) / 2)} {ends}".strip()
             texts.append("\n".join(filter(None, [number, setting, *(r[row] for r in remarks)])))
         unit = plotting_unit(value)
-        title += f", in units of {unit:g}" * (unit != 1)
+        title = in_units(title, unit)
         return Estimates(title, factors, value / unit, low / unit, high / unit, texts, marks_zero)
 
 
@@ -66,6 +68,10 @@ def plotting_unit(values: np.ndarray) -> float:
     largest = np.abs(values[np.isfinite(values)]).max(initial=0)
     is_usual = not largest or 1e-100 < largest < 1e100
     return 1.0 if is_usual else 10.0 ** max(round(math.log10(largest)), -300)
+
+
+def in_units(title: str, unit: float) -> str:
+    return title if unit == 1 else f"{title}, in units of {unit:g}"
 
 
 def interval_charts(estimates: Estimates, series: str | None, legend: list[Any]) -> list[Chart]:
@@ -119,7 +125,7 @@ def chart_of(
         )
 
     ends = [*estimates.value, *estimates.low, *estimates.high, *estimates.also]
-    ends = [end for end in ends if abs(end) < 1e150] + [0.0] * estimates.marks_zero
+    ends = [end for end in ends if abs(end) < 1e150] + ([0.0] if estimates.marks_zero else [])
     is_log = min(ends) > 0 and not estimates.also and is_geometric(list(estimates.value), 30)
     values = number_axis(estimates.title, ends, is_log)
     return Chart(
@@ -144,7 +150,7 @@ def split(factors: Factors, count: int) -> dict[str, list[int]]:
 
 def described(factors: Factors, count: int, between: str = ", ") -> Iterable[str]:
     columns = [
-        [f"{name} = " * (name != "label") + spelled(level) for level in shortened(levels)]
+        [("" if name == "label" else f"{name} = ") + spelled(level) for level in shortened(levels)]
         for name, levels in factors.items()
     ]
     return (between.join(column[row] for column in columns) for row in range(count))

@@ -7,49 +7,51 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from farm.output.analysis import MetricAnalysis
 from farm.output.cells import quoted
 from farm.output.charts.chart import Chart, Panel, Trace, number_axis
 from farm.output.charts.intervals import (
     MOST_PANELS,
     Estimates,
     chart_of,
+    in_units,
     interval_charts,
     plotting_unit,
     split,
 )
 from farm.output.charts.winners import winners_charts
-from farm.output.findings import Findings
+from farm.studies.frames import Keys, PointTable
 
 
-def means_charts(findings: Findings) -> list[Chart]:
-    return _by_level(findings, findings.usable_means, "mean", findings.title)
+def means_charts(analysis: MetricAnalysis) -> list[Chart]:
+    return _by_level(analysis, analysis.usable_means, "mean", analysis.title)
 
 
-def differences_charts(findings: Findings) -> list[Chart]:
-    if (frame := findings.differences) is None:
+def differences_charts(analysis: MetricAnalysis) -> list[Chart]:
+    if (table := analysis.differences) is None:
         return []
-    title = f"{findings.title}, minus that of {baseline_name(findings)}"
-    return _by_level(findings, frame[np.isfinite(frame["difference"])], "difference", title)
+    title = f"{analysis.title}, minus that of {baseline_name(analysis)}"
+    compared = table.with_frame(table.frame[np.isfinite(table.frame["difference"])])
+    return _by_level(analysis, compared, "difference", title)
 
 
-def baseline_name(findings: Findings) -> str:
-    assert findings.factor and findings.differences is not None
-    study, level = findings.study, findings.differences["baseline"].iloc[0]
-    return quoted(study.typed_levels(findings.factor)[study.levels(findings.factor).index(level)])
+def baseline_name(analysis: MetricAnalysis) -> str:
+    assert analysis.factor and analysis.differences is not None
+    study, level = analysis.study, analysis.differences.frame["baseline"].iloc[0]
+    return quoted(study.typed_levels(analysis.factor)[study.levels(analysis.factor).index(level)])
 
 
-def effects_charts(findings: Findings) -> list[Chart]:
+def effects_charts(analysis: MetricAnalysis) -> list[Chart]:
     """One a factor, all on one scale, so that the strong factors stand out."""
-    tables = findings.effects.tables
+    tables = analysis.effects.tables
     unit = plotting_unit(np.concatenate([[0], *(table["mean"] for table in tables.values())]))
-    title = findings.title + f", in units of {unit:g}" * (unit != 1)
+    title = in_units(analysis.title, unit)
     all_estimates = []
     for name, table in tables.items():
         mean, width = table["mean"] / unit, table["half_width"] / unit
         frame = table[[name]].set_axis(["level"], axis=1)
         frame = frame.assign(mean=mean, low=mean - width, high=mean + width)
-        frame.attrs["shown"] = ["level"]
-        estimates = Estimates.of(frame, "mean", title)
+        estimates = Estimates.of(PointTable(frame, Keys(["level"], ["level"])), "mean", title)
         all_estimates.append(replace(estimates, factors={name: estimates.factors["level"]}))
     ends = [end for e in all_estimates for end in (*e.value, *e.low, *e.high)]
     return [
@@ -58,9 +60,10 @@ def effects_charts(findings: Findings) -> list[Chart]:
     ]
 
 
-def sensitivity_charts(findings: Findings) -> list[Chart]:
-    if (shares := findings.shares) is None:
+def sensitivity_charts(analysis: MetricAnalysis) -> list[Chart]:
+    if analysis.shares is None:
         return []
+    shares, keys = analysis.shares.frame, analysis.shares.keys
     kinds = {"first_order": "on its own", "total": "with its interactions"}
     ends = {"share": "", "low": "_low", "high": "_high"}
     frame = pd.concat(
@@ -70,19 +73,18 @@ def sensitivity_charts(findings: Findings) -> list[Chart]:
         ],
         ignore_index=True,
     )
-    settings = shares.attrs["shown"]
-    frame.attrs = shares.attrs | {"shown": [*settings, "factor", "of"]}
-    estimates = Estimates.of(frame, "share", f"% of the variance of {findings.series.name}", True)
-    panels = split({name: estimates.factors[name] for name in settings}, len(estimates.value))
+    table = PointTable(frame, keys._replace(shown=[*keys.shown, "factor", "of"]))
+    estimates = Estimates.of(table, "share", f"% of the variance of {analysis.series.name}", True)
+    panels = split({name: estimates.factors[name] for name in keys.shown}, len(estimates.value))
     if len(panels) > MOST_PANELS:
         return []
     return [chart_of(estimates, "factor", panels, "of", list(kinds.values()))]
 
 
-def selection_charts(findings: Findings) -> list[Chart]:
-    """How the field narrowed under `select`."""
-    selection = findings.study.selection
-    if selection is None or not selection.rounds or selection.metric != findings.series.name:
+def select_charts(analysis: MetricAnalysis) -> list[Chart]:
+    """How many points each round of `select` kept."""
+    selection = analysis.study.selection
+    if selection is None or not selection.rounds or selection.metric != analysis.series.name:
         return []
     stages, counts, points = zip(*selection.rounds, strict=True)
     traces = []
@@ -98,23 +100,23 @@ def selection_charts(findings: Findings) -> list[Chart]:
     return [Chart(x_axis, y_axis, [Panel("", traces)], list(dict.fromkeys(stages)))]
 
 
-KINDS: dict[str, Callable[[Findings], list[Chart]]] = {
+KINDS: dict[str, Callable[[MetricAnalysis], list[Chart]]] = {
     "means": means_charts,
     "differences": differences_charts,
     "winners": winners_charts,
     "effects": effects_charts,
     "sensitivity": sensitivity_charts,
-    "selection": selection_charts,
+    "selection": select_charts,
 }
 
 
-def _by_level(findings: Findings, frame: pd.DataFrame, column: str, title: str) -> list[Chart]:
-    if frame.empty:
+def _by_level(analysis: MetricAnalysis, table: PointTable, column: str, title: str) -> list[Chart]:
+    if table.frame.empty:
         return []
-    estimates = Estimates.of(frame, column, title, marks_zero=column == "difference")
-    series, levels = findings.column_of_factor(frame), []
-    if findings.factor and series in estimates.factors:
-        study, factor = findings.study, findings.factor
+    estimates = Estimates.of(table, column, title, marks_zero=column == "difference")
+    series, levels = analysis.column_of_factor(table), []
+    if analysis.factor and series in estimates.factors:
+        study, factor = analysis.study, analysis.factor
         typed = dict(zip(study.levels(factor), study.typed_levels(factor), strict=True))
         levels = list(typed.values())
         own = [typed.get(level, level) for level in estimates.factors[series]]

@@ -6,12 +6,12 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from farm.errors import InputError
+from farm.output.analysis import MetricAnalysis
 from farm.output.charts.drawing import figure_of
 from farm.output.charts.figures import check_figure_name, finished
 from farm.output.charts.kinds import KINDS
 from farm.output.charts.style import plot_style
-from farm.output.findings import Findings
-from farm.stats.verdicts.evidence import Better, assumed_better
+from farm.stats.verdicts.direction import Better, assumed_better
 from farm.studies.results import Results, analyse
 from farm.studies.study import LakeLocation, Study
 from kernels.core.errors import unknown
@@ -73,11 +73,11 @@ def plot(
         raise InputError(f"width should be from 2 to 30 inches, not {width}")
 
     def draw(results: Results) -> Figure:
-        findings = Findings.of(results, metric, factor, baseline, better, confidence)
-        if not (charts := KINDS[kind](findings)):
+        analysis = MetricAnalysis.of(results, metric, factor, baseline, better, confidence)
+        if not (charts := KINDS[kind](analysis)):
             raise InputError(f"{results.study.name}: a plot of {kind} needs {_NEEDS[kind]}")
-        if kind == "winners" and findings.better is None:
-            assumed_better(findings.series)
+        if kind == "winners" and analysis.better is None:
+            assumed_better(analysis.series)
         with plot_style():
             return figure_of(charts, width)
 

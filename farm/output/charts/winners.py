@@ -5,11 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from farm.output.analysis import MOST_LEVELS, MetricAnalysis
 from farm.output.charts.chart import Chart, Panel, Trace, factor_axis, short
 from farm.output.charts.intervals import MOST_PANELS, MOST_POINTS, Factors, described, split
-from farm.output.findings import MOST_LEVELS, Findings
 from farm.studies.columns import spelled
-from farm.studies.frames import shown_levels
 
 UNDECIDED = "no clear winner"
 WINNING = ("best", "selected")
@@ -18,25 +17,29 @@ WINNING = ("best", "selected")
 _MOST_TILES = 30
 
 
-def winners_charts(findings: Findings) -> list[Chart]:
-    column = findings.column_of_factor(findings.ranking)
-    if findings.factor is None or column is None or not 1 < len(findings.contests) <= MOST_POINTS:
+def winners_charts(analysis: MetricAnalysis) -> list[Chart]:
+    column = analysis.column_of_factor(analysis.best)
+    if (
+        analysis.factor is None
+        or column is None
+        or not 1 < len(analysis.best_by_setting) <= MOST_POINTS
+    ):
         return []
-    legend = list(dict.fromkeys(findings.study.levels(findings.factor)))
+    legend = list(dict.fromkeys(analysis.study.levels(analysis.factor)))
     names = [
-        spelled(level) for level in dict.fromkeys(findings.study.typed_levels(findings.factor))
+        spelled(level) for level in dict.fromkeys(analysis.study.typed_levels(analysis.factor))
     ]
     if len(legend) > MOST_LEVELS:
         return []
-    firsts = findings.leaders
-    factors = {name: shown_levels(firsts, name) for name in firsts.attrs["shown"] if name != column}
+    firsts = analysis.leaders.frame
+    factors = analysis.leaders.shown_levels(without=column)
     looks, texts = [], []
-    for contest, setting in zip(
-        findings.contests, described(factors, len(firsts), "\n"), strict=True
+    for ranked, setting in zip(
+        analysis.best_by_setting, described(factors, len(firsts), "\n"), strict=True
     ):
-        places = [legend.index(level) for level in contest[column][contest["could_be_best"]]]
-        is_won = contest["verdict"].iloc[0] in WINNING
-        looks.append(legend.index(contest[column].iloc[0]) if is_won else len(legend))
+        places = [legend.index(level) for level in ranked[column][ranked["could_be_best"]]]
+        is_won = ranked["verdict"].iloc[0] in WINNING
+        looks.append(legend.index(ranked[column].iloc[0]) if is_won else len(legend))
         left = " or ".join(names[place] for place in places) or "none can be ranked"
         texts.append(f"{names[looks[-1]] if is_won else left}\n{setting}")
 

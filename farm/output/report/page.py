@@ -12,8 +12,8 @@ from markupsafe import Markup
 
 from farm.errors import InputError, LakeError
 from farm.output.files import replacing
-from farm.output.tables import layouts as tables
-from farm.stats.summaries import summary
+from farm.output.tables import layouts
+from farm.stats.summaries import summary_result
 from farm.studies.study import LakeLocation, Study
 
 if TYPE_CHECKING:
@@ -43,11 +43,12 @@ def write_page(template: str, output: str | os.PathLike[str], **values: Any) -> 
 
 def notebook_view(study: Study, lake: LakeLocation, counts: str) -> str:
     try:
-        frame = summary(study, main_only=True, lake=lake)
+        summary = summary_result(study, lake, main_only=True)
     except (InputError, LakeError):  # a cell that only shows a result should not fail
         return _filled("notebook.html", study=study, counts=counts, cells=None)
-    layout = tables.digest_table if len(frame) > 2 * tables.DIGEST_ROWS else tables.summary_table
-    return _filled("notebook.html", study=study, counts=counts, cells=layout(frame))
+    is_long = len(summary.frame) > 2 * layouts.DIGEST_ROWS
+    layout = layouts.digest_table if is_long else layouts.summary_table
+    return _filled("notebook.html", study=study, counts=counts, cells=layout(summary))
 
 
 def _filled(template: str, **values: Any) -> str:

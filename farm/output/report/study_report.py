@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from farm.output.analysis import MetricAnalysis
 from farm.output.charts.kinds import KINDS
 from farm.output.charts.style import COLOURS, UNDECIDED_COLOUR
-from farm.output.findings import Findings
 from farm.output.report.answer import answer, cautions, strongest_factor
 from farm.output.report.page import plotly_script, write_page
-from farm.output.tables import layouts as tables
+from farm.output.tables import layouts
 from farm.output.tables.records import strict
 from farm.output.tables.text_table import TextTable
 from farm.stats.intervals import check_confidence
 from farm.stats.summaries import summarise
-from farm.stats.verdicts.evidence import Better
+from farm.stats.verdicts.direction import Better
 from farm.studies.columns import PRINTED_HEADING
 from farm.studies.notices import notices_of
 from farm.studies.reading import rows_of
@@ -73,7 +73,7 @@ def report(
     def contents(results: Results) -> dict[str, Any]:
         if not results.metrics.series:
             return _contents(results, None, confidence)
-        first = Findings.of(results, metric, factor, baseline, better, confidence)
+        first = MetricAnalysis.of(results, metric, factor, baseline, better, confidence)
         return _contents(results, first, confidence)
 
     values = analyse(study, lake, contents)
@@ -82,17 +82,17 @@ def report(
     return write_page("study.html", output or f"{study}.html", **values)
 
 
-def _contents(results: Results, first: Findings | None, confidence: float) -> dict[str, Any]:
+def _contents(results: Results, first: MetricAnalysis | None, confidence: float) -> dict[str, Any]:
     study = results.study
     main = first.summary if first else summarise(results, [], None, confidence)
     views, charts = [], []
     if first is not None:
         others = [s for s in results.metrics.series.values() if s.name != first.series.name]
         analysed = min(MOST_ANALYSED_POINTS // len(study.points), MOST_ANALYSED_METRICS)
-        for place, findings in enumerate(
+        for place, analysis in enumerate(
             [first, *(replace(first, series=series, better=None) for series in others)]
         ):
-            view, drawn = _view(findings, is_full=place < max(analysed, 1), is_first=place == 0)
+            view, drawn = _view(analysis, is_full=place < max(analysed, 1), is_first=place == 0)
             views.append(view)
             charts.append(drawn)
     return {
@@ -106,42 +106,42 @@ def _contents(results: Results, first: Findings | None, confidence: float) -> di
         "views": views,
         "drawing": {"charts": strict(charts), "colours": COLOURS, "undecided": UNDECIDED_COLOUR},
         "left_out": notices_of(results.slots),
-        "troubled": tables.summary_table(main[main["note"] != ""]),
-        "flags": [flag for flag in study.flags if main[flag.name].any()],
+        "troubled": layouts.summary_table(main.with_frame(main.frame[main.frame["note"] != ""])),
+        "flags": [flag for flag in study.flags if main.frame[flag.name].any()],
         "failures": _failures(results),
     }
 
 
 def _view(
-    findings: Findings, is_full: bool, is_first: bool
+    analysis: MetricAnalysis, is_full: bool, is_first: bool
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """What the page shows of one metric, and its charts. Only the first gets fitted models."""
     view = {
-        "name": findings.series.name,
-        "list": findings.series.metric.name if findings.series.metric.kind == "list" else "",
-        "help": findings.series.metric.help,
-        "summary": tables.summary_table(findings.summary),
-        "cautions": cautions(findings),
-        **dict.fromkeys(["answer", "ranking", "differences", "shares", "about_effects"]),
+        "name": analysis.series.name,
+        "list": analysis.series.metric.name if analysis.series.metric.kind == "list" else "",
+        "help": analysis.series.metric.help,
+        "summary": layouts.summary_table(analysis.summary),
+        "cautions": cautions(analysis),
+        **dict.fromkeys(["answer", "best", "differences", "shares", "about_effects"]),
         "kinds": [],
         "not_drawn": 0,
     }
     if not is_full:
         return view, {}
     kinds = [kind for kind in KINDS if is_first or kind not in ("effects", "sensitivity")]
-    charts = {kind: [asdict(chart) for chart in KINDS[kind](findings)] for kind in kinds}
+    charts = {kind: [asdict(chart) for chart in KINDS[kind](analysis)] for kind in kinds}
     view |= {
-        "answer": answer(findings) + (strongest_factor(findings) if is_first else []),
+        "answer": answer(analysis) + (strongest_factor(analysis) if is_first else []),
         "kinds": [kind for kind in kinds if charts[kind]],
-        "not_drawn": len(findings.summary) - len(findings.usable_means),
+        "not_drawn": len(analysis.summary.frame) - len(analysis.usable_means.frame),
     }
-    if len(findings.ranking) > 1:
-        view["ranking"] = _verdict_first(tables.ranking_table(findings.ranking))
-    if findings.differences is not None:
-        view["differences"] = _verdict_first(tables.comparison_table(findings.differences))
+    if len(analysis.best.frame) > 1:
+        view["best"] = _verdict_first(layouts.best_table(analysis.best))
+    if analysis.differences is not None:
+        view["differences"] = _verdict_first(layouts.comparison_table(analysis.differences))
     if is_first:
-        view["shares"] = findings.shares is not None and tables.sensitivity_table(findings.shares)
-        view["about_effects"] = _about_effects(findings)
+        view["shares"] = analysis.shares is not None and layouts.sensitivity_table(analysis.shares)
+        view["about_effects"] = _about_effects(analysis)
     return view, charts
 
 
@@ -152,14 +152,14 @@ def _verdict_first(table: TextTable) -> TextTable:
     return replace(table, columns=columns)
 
 
-def _about_effects(findings: Findings) -> str:
+def _about_effects(analysis: MetricAnalysis) -> str:
     text = "The mean at each level of one factor, over all levels of the others."
-    if (fit := findings.effects.fit) is not None:
+    if (fit := analysis.effects.fit) is not None:
         text += (
             " Where the points are no full grid, it is read from a fitted model, which explains "
             f"{fit:.1%} of the variance at points that it has not seen."
         )
-    if findings.effects.left_out:
+    if analysis.effects.left_out:
         text += " A setting where any level has no usable mean is left out at every level."
     return text
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -13,20 +14,23 @@ from farm.output.files import destination
 from farm.output.tables import markup, records
 from farm.output.tables.layouts import plain_table
 from farm.output.tables.text_table import TextTable
+from farm.studies.frames import PointTable
 
 #: A table for a person is laid out in memory. The other formats are streamed, and have no limit.
 MAX_SHOWN_ROWS = 10_000
 
 
 def write_frame(
-    frame: pd.DataFrame,
+    table: pd.DataFrame | PointTable,
     format: str,
     output: Path | None,
-    layout: Callable[[pd.DataFrame], TextTable] = plain_table,
+    layout: Callable[[Any], TextTable] = plain_table,
 ) -> None:
+    """`layout` takes `table`, and is used only in the formats for a person."""
     if format in markup.WRITERS:
-        markup.write_table(layout(frame), format, output)
+        markup.write_table(layout(table), format, output)
         return
+    frame = table.frame if isinstance(table, PointTable) else table
     with destination(output) as path:
         if format == "parquet":
             frame.to_parquet(path, index=False)

@@ -101,7 +101,8 @@ def _tabular(table: TextTable, columns: list[Column], rows: range) -> str:
             rf"\textbf{{{c}}}" if row in of.bold else c
             for c, of in zip(cells, columns, strict=True)
         ]
-        lines += [middle] * (row in table.breaks and row > rows.start)
+        if row in table.breaks and row > rows.start:
+            lines.append(middle)
         lines.append(" & ".join(cells) + r" \\")
     return "\n".join([*lines, bottom, r"\end{tabular}"])
 

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from farm.output.cells import interval, p_value, quoted, rounded, shortened
 from farm.output.tables.text_table import Column, TextTable, column_of
-from farm.studies.frames import shown_levels
+from farm.studies.frames import IntervalTable, PointTable
+
+if TYPE_CHECKING:  # a plain table should not wait for scipy
+    from farm.stats.verdicts.best import BestTable
 
 MOST_UNDECIDED = 20
 DIGEST_ROWS = 10
@@ -24,16 +27,12 @@ _METHODS = {
 
 
 def plain_table(frame: pd.DataFrame, caption: str = "") -> TextTable:
-    hidden = set(frame.attrs.get("keys", ())) - set(frame.attrs.get("shown", ()))
-    typed = frame.attrs.get("by_family", ())
-    columns = [
-        column_of(str(name), shown_levels(frame, str(name)))
-        if name in typed
-        else _column(name, cells)
-        for name, cells in frame.items()
-        if name not in hidden
-    ]
-    return TextTable(columns, caption)
+    return TextTable([_column(name, cells) for name, cells in frame.items()], caption)
+
+
+def plan_table(table: PointTable) -> TextTable:
+    keys = [column_of(name, levels) for name, levels in table.shown_levels().items()]
+    return TextTable(keys + plain_table(table.frame.drop(columns=[*table.keys.names])).columns)
 
 
 def aligned_table(frame: pd.DataFrame, caption: str = "") -> TextTable:
@@ -47,32 +46,33 @@ def aligned_table(frame: pd.DataFrame, caption: str = "") -> TextTable:
     return TextTable(columns, caption)
 
 
-def summary_table(frame: pd.DataFrame) -> TextTable:
-    frame = without_rounding_error(frame)
+def summary_table(table: IntervalTable) -> TextTable:
+    frame = without_rounding_error(table.frame)
     metrics = frame["metric"].unique()
-    columns = [*key_columns(frame), _column("metric", frame["metric"])]
+    columns = [*key_columns(table), _column("metric", frame["metric"])]
     if "value" in frame and "mean" not in frame:
         widths = (frame["high"] - frame["low"]) / 2
         columns += [_column("quantile", frame["quantile"]), _column("n", frame["n"])]
         columns.append(_rounded("value", frame["value"], widths))
         ends = zip(frame["low"], frame["high"], widths, strict=True)
         cells = [f"[{rounded(low, width)}, {rounded(high, width)}]" for low, high, width in ends]
-        columns.append(Column(f"{_confidence(frame)} interval", cells, True))
-    elif frame.attrs["exact"]:
+        columns.append(Column(f"{_confidence(table)} interval", cells, True))
+    elif table.is_exact:
         columns.append(_rounded("value", frame["mean"], frame["half_width"]))
     else:
         columns += [
             _column("n", frame["n"]),
             _rounded("mean", frame["mean"], frame["half_width"]),
             _rounded("±", frame["half_width"], frame["half_width"]),
-            _intervals(f"{_confidence(frame)} interval", frame["low"], frame["high"]),
+            _intervals(f"{_confidence(table)} interval", frame["low"], frame["high"]),
         ]
     breaks = changes_in(frame, ["metric"]) if len(frame) > len(metrics) else frozenset()
     return TextTable(columns + _notes(frame), breaks=breaks)
 
 
-def digest_table(summary: pd.DataFrame) -> TextTable:
+def digest_table(table: IntervalTable) -> TextTable:
     """Both ends of a long summary of one metric."""
+    summary = table.frame
     ordered, half = summary.dropna(subset="mean").sort_values("mean"), DIGEST_ROWS // 2
     if len(ordered) <= DIGEST_ROWS:
         ordered, ends = summary.iloc[:DIGEST_ROWS], f"The first {DIGEST_ROWS}"
@@ -83,92 +83,101 @@ def digest_table(summary: pd.DataFrame) -> TextTable:
     if noted := np.count_nonzero(summary["note"] != ""):
         caption += f" {noted:,} {'has' if noted == 1 else 'have'} a note."
     # The interval repeats the half-width, and would make the lines wrap.
-    columns = [c for c in summary_table(ordered).columns if not c.title.endswith("% interval")]
+    columns = summary_table(table.with_frame(ordered)).columns
+    columns = [c for c in columns if not c.title.endswith("% interval")]
     return TextTable(columns, caption, frozenset([half]))
 
 
-def comparison_table(frame: pd.DataFrame) -> TextTable:
-    frame = without_rounding_error(frame)
-    exact, first = frame.attrs["exact"], frame.iloc[0]
+def comparison_table(table: IntervalTable) -> TextTable:
+    frame = without_rounding_error(table.frame)
     percent_width = (frame["percent_high"] - frame["percent_low"]) / 2
     percents = _rounded("change", frame["percent"], percent_width.fillna(0.1), signed=True)
-    columns = [
-        *key_columns(frame),
-        _column("n", frame["n"]),
-        _rounded("difference", frame["difference"], frame["half_width"], signed=True),
-        _intervals(f"{_confidence(frame)} interval", frame["low"], frame["high"], signed=True),
-        Column("change", [cell + "%" * (cell != "-") for cell in percents.cells], True),
-        _intervals("its interval", frame["percent_low"], frame["percent_high"], True, "%"),
-        Column("p (Holm)", [p_value(p) for p in frame["p_holm"]], True),
-        _column("verdict", frame["verdict"]),
-    ]
-    if exact:
-        columns = [*key_columns(frame), columns[-6], columns[-4], columns[-1]]
+    difference = _rounded("difference", frame["difference"], frame["half_width"], signed=True)
+    change = Column(
+        "change", [cell if cell == "-" else f"{cell}%" for cell in percents.cells], True
+    )
+    columns = key_columns(table)
     if len(metrics := frame["metric"].unique()) > 1:
-        columns.insert(len(key_columns(frame)), _column("metric", frame["metric"]))
+        columns.append(_column("metric", frame["metric"]))
+    if table.is_exact:
+        columns += [difference, change]
+    else:
+        columns += [
+            _column("n", frame["n"]),
+            difference,
+            _intervals(f"{_confidence(table)} interval", frame["low"], frame["high"], signed=True),
+            change,
+            _intervals("its interval", frame["percent_low"], frame["percent_high"], True, "%"),
+            Column("p (Holm)", [p_value(p) for p in frame["p_holm"]], True),
+        ]
+    columns.append(_column("verdict", frame["verdict"]))
     methods = " and ".join(_METHODS[test] for test in frame["test"].unique())
-    caption = f"{', '.join(metrics)} against {quoted(first['baseline'])}, {methods}"
+    caption = f"{', '.join(metrics)} against {quoted(frame['baseline'].iloc[0])}, {methods}"
     gains = frame["pairing_gain"][np.isfinite(frame["pairing_gain"])]
-    if len(gains) and not exact:
+    if len(gains) and not table.is_exact:
         gain = gains.median()
         helps = f"unpaired, it would take {gain:,.{int(gain < 10)}f} times as many replications"
         caption += f"; {helps if gain >= 1.2 else 'the pairing helps little here'}"
-    breaks = _setting_breaks(frame) | changes_in(frame, ["metric"])
+    breaks = _setting_breaks(table) | changes_in(frame, ["metric"])
     return TextTable(columns + _notes(frame), caption, breaks)
 
 
-def ranking_table(frame: pd.DataFrame) -> TextTable:
+def best_table(table: "BestTable") -> TextTable:
+    frame = table.frame
     scale = (frame["behind_at_most"] - frame["behind"]).where(lambda x: x > 0, frame["half_width"])
-    columns, by_setting = [*key_columns(frame)], frame.attrs["by_setting"]
-    caption = f"{frame['metric'].iloc[0]}, where {frame.attrs['better']} is better"
-    if frame.attrs["exact"]:
+    columns, by_setting = key_columns(table), table.by_setting
+    caption = f"{frame['metric'].iloc[0]}, where {table.better} is better"
+    if table.is_exact:
         columns += [
             _rounded("value", frame["mean"], scale),
             _rounded("behind", frame["behind"], scale),
         ]
     else:
-        caption += f"; {_confidence(frame)} confidence" + " at each setting" * by_setting
+        caption += f"; {_confidence(table)} confidence" + (" at each setting" if by_setting else "")
         columns += [
             _column("n", frame["n"]),
             _rounded("mean", frame["mean"], frame["half_width"]),
             _rounded("behind", frame["behind"], scale),
             _rounded("at most", frame["behind_at_most"], scale),
         ]
-    if frame.attrs["selection"]:
-        caption += f". Selected means {frame.attrs['selection']}"
+    if table.select_promise:
+        caption += f". Selected means {table.select_promise}"
     columns += [_column("verdict", frame["verdict"]), *_notes(frame)]
-    return TextTable(columns, caption, _setting_breaks(frame) if by_setting else frozenset())
+    return TextTable(columns, caption, _setting_breaks(table) if by_setting else frozenset())
 
 
-def selection_table(ranking: pd.DataFrame) -> TextTable:
+def select_table(table: "BestTable") -> TextTable:
     """Only what `select` chose, and the first of the rivals that it left open."""
-    is_open = ranking["verdict"] == "undecided"
-    is_chosen = ranking["verdict"].isin(["selected", "leading"])
-    frame = ranking[is_chosen | (is_open & (is_open.cumsum() <= MOST_UNDECIDED))]
+    caption = f"{table.frame['metric'].iloc[0]}, where {table.better} is better"
+    is_open = table.frame["verdict"] == "undecided"
+    is_chosen = table.frame["verdict"].isin(["selected", "leading"])
+    frame = table.frame[is_chosen | (is_open & (is_open.cumsum() <= MOST_UNDECIDED))]
     frame = without_rounding_error(frame)
+    table = table.with_frame(frame)
     columns = [
-        *key_columns(frame),
+        *key_columns(table),
         _column("n", frame["n"]),
         _rounded("mean", frame["mean"], frame["half_width"]),
         _rounded("±", frame["half_width"], frame["half_width"]),
         _column("verdict", frame["verdict"]),
     ]
-    caption = f"{ranking['metric'].iloc[0]}, where {ranking.attrs['better']} is better"
-    return TextTable(
-        columns + _notes(frame), f"{caption}. Selected means {ranking.attrs['selection']}"
-    )
+    return TextTable(columns + _notes(frame), f"{caption}. Selected means {table.select_promise}")
 
 
-def sensitivity_table(frame: pd.DataFrame) -> TextTable:
+def sensitivity_table(table: IntervalTable) -> TextTable:
+    frame = table.frame
+
     def percents(name: str) -> list[str]:
-        return [rounded(100 * share, 1.0) + "%" * (share == share) for share in frame[name]]
+        return [
+            "-" if np.isnan(share) else f"{rounded(100 * share, 1.0)}%" for share in frame[name]
+        ]
 
-    columns = [*key_columns(frame), _column("factor", frame["factor"])]
+    columns = [*key_columns(table), _column("factor", frame["factor"])]
     for index in ("first_order", "total"):
         ends = zip(percents(f"{index}_low"), percents(f"{index}_high"), strict=True)
         columns += [
             Column(index.replace("_", " "), percents(index), True),
-            Column(f"{_confidence(frame)} interval", [f"[{a}, {b}]" for a, b in ends], True),
+            Column(f"{_confidence(table)} interval", [f"[{a}, {b}]" for a, b in ends], True),
         ]
     first = frame.iloc[0]
     caption = f"Shares of the variance of the mean of {first['metric']}, from "
@@ -181,7 +190,7 @@ def sensitivity_table(frame: pd.DataFrame) -> TextTable:
         caption += (
             f". Noise, {percents('noise_share')[0]} of a replication's variance, is taken out"
         )
-    breaks = changes_in(frame, frame.attrs["keys"])
+    breaks = changes_in(frame, table.keys.names)
     return TextTable(columns + _notes(frame), caption, breaks)
 
 
@@ -198,10 +207,10 @@ def _column(title: Any, cells: "pd.Series[Any]") -> Column:
     return column_of(str(title), [None if value is pd.NA else value for value in values])
 
 
-def key_columns(frame: pd.DataFrame) -> list[Column]:
+def key_columns(table: PointTable) -> list[Column]:
     return [
-        replace(column_of(name, shortened(shown_levels(frame, name))), is_key=True)
-        for name in frame.attrs["shown"]
+        replace(column_of(name, shortened(levels)), is_key=True)
+        for name, levels in table.shown_levels().items()
     ]
 
 
@@ -223,15 +232,15 @@ def _intervals(
     )
 
 
-def _confidence(frame: pd.DataFrame) -> str:
-    return f"{100 * frame.attrs['confidence']:.10g}%"
+def _confidence(table: IntervalTable) -> str:
+    return f"{100 * table.confidence:.10g}%"
 
 
-def _setting_breaks(frame: pd.DataFrame) -> frozenset[int]:
-    breaks = changes_in(frame, frame.attrs["keys"][:-1])
-    return breaks if len(breaks) < len(frame) - 1 else frozenset()
+def _setting_breaks(table: PointTable) -> frozenset[int]:
+    breaks = changes_in(table.frame, table.keys.names[:-1])
+    return breaks if len(breaks) < len(table.frame) - 1 else frozenset()
 
 
-def changes_in(frame: pd.DataFrame, names: list[str]) -> frozenset[int]:
+def changes_in(frame: pd.DataFrame, names: Iterable[str]) -> frozenset[int]:
     keys = list(zip(*(frame[name].tolist() for name in names), strict=True))
     return frozenset(row for row in range(1, len(keys)) if keys[row] != keys[row - 1])

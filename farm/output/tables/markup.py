@@ -24,7 +24,9 @@ def as_table(table: TextTable) -> str:
         columns.append([gap + cell if column.is_numeric else cell + gap for cell, gap in pairs])
     lines = [one_line(table.caption), ""] if table.caption else []
     for row, parts in enumerate(zip(*columns, strict=True), start=-2):
-        lines += [""] * (row in table.breaks) + ["  ".join(parts).rstrip()]
+        if row in table.breaks:
+            lines.append("")
+        lines.append("  ".join(parts).rstrip())
     return "\n".join(lines)
 
 

@@ -1,23 +1,37 @@
 """The table of a paper: a row for each setting, a column for each level, and the best in bold."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from farm.errors import InputError
+from farm.output.analysis import MetricAnalysis
 from farm.output.cells import with_half_width
 from farm.output.files import replacing
-from farm.output.findings import Findings
 from farm.output.tables import records
 from farm.output.tables.layouts import key_columns, without_rounding_error
 from farm.output.tables.text_table import Column, TextTable
-from farm.stats.verdicts.evidence import Better, assumed_better
+from farm.stats.verdicts.direction import Better, assumed_better
 from farm.studies.columns import spelled
+from farm.studies.frames import IntervalTable
 from farm.studies.results import Results, analyse
 from farm.studies.study import LakeLocation
 from farm.studies.typed import as_typed
+
+_PARTS = ("mean", "half_width", "could_be_best")
+
+
+@dataclass(frozen=True)
+class Pivot(IntervalTable):
+    """For each of `levels`, the frame has a column for each of `_PARTS`."""
+
+    levels: list[str]
+    #: The metric, with its unit.
+    title: str
+    better: Better
 
 
 def table(
@@ -52,64 +66,73 @@ def table(
         >>> farm.table("two-recipes")["could_be_best: HA"].tolist()
         [True, True]
     """
+    return table_result(study, lake, factor, metric, better, confidence).frame
 
-    def pivot(results: Results) -> pd.DataFrame:
-        findings = Findings.of(results, metric, factor, None, better, confidence)
-        if findings.factor is None:
+
+def table_result(
+    study: str,
+    lake: LakeLocation,
+    factor: str | None,
+    metric: str | None,
+    better: Better | None,
+    confidence: float,
+) -> Pivot:
+    def pivot(results: Results) -> Pivot:
+        analysis = MetricAnalysis.of(results, metric, factor, None, better, confidence)
+        if analysis.factor is None:
             varying = ", ".join(results.study.varying) or "none"
             raise InputError(f"{study}: name the columns' factor with --factor, of: {varying}")
-        if findings.better is None:
-            assumed_better(findings.series)
-        return _pivoted(findings, findings.factor)
+        if analysis.better is None:
+            assumed_better(analysis.series)
+        return _pivoted(analysis, analysis.factor)
 
     return analyse(study, lake, pivot)
 
 
-def _pivoted(findings: Findings, factor: str) -> pd.DataFrame:
-    study, ranking = findings.study, findings.ranking
-    *keys, column = ranking.attrs["keys"]
+def _pivoted(analysis: MetricAnalysis, factor: str) -> Pivot:
+    study, best = analysis.study, analysis.best
+    *keys, column = best.keys.names
     names = dict(zip(study.levels(factor), map(spelled, study.typed_levels(factor)), strict=True))
     if len(set(names.values())) < len(names):
         names = {level: repr(level) for level in names}
     rows = []
-    for contest in map(without_rounding_error, findings.contests):
+    for ranked in map(without_rounding_error, analysis.best_by_setting):
         row: dict[str, Any] = {f"could_be_best: {name}": False for name in names.values()}
         notes = []
-        for point in contest.to_dict("records"):
+        for point in ranked.to_dict("records"):
             name = names[point[column]]
             if point["verdict"] != "not ranked":
                 row |= {f"{part}: {name}": point[part] for part in _PARTS}
-            notes += [f"{name}: {point['note']}"] * bool(point["note"])
+            if point["note"]:
+                notes.append(f"{name}: {point['note']}")
         rows.append(row | {"note": "; ".join(notes)})
     cells = pd.DataFrame(
         rows, columns=[*(f"{p}: {n}" for n in names.values() for p in _PARTS), "note"]
     )
-    firsts = findings.leaders[keys]
+    firsts = analysis.leaders.frame[keys]
     frame = pd.concat([firsts.reset_index(drop=True), cells], axis=1)
-    shown = [name for name in ranking.attrs["shown"] if name != column]
-    frame.attrs = ranking.attrs | {"keys": keys, "shown": shown, "levels": list(names.values())}
-    frame.attrs["metric"] = findings.title
-    return frame
+    shown = [name for name in best.keys.shown if name != column]
+    settings, levels = best.keys._replace(names=keys, shown=shown), list(names.values())
+    return Pivot(
+        frame, settings, best.confidence, best.is_exact, levels, analysis.title, best.better
+    )
 
 
-_PARTS = ("mean", "half_width", "could_be_best")
-
-
-def pivot_table(frame: pd.DataFrame) -> TextTable:
-    columns = key_columns(frame)
-    for name in frame.attrs["levels"]:
+def pivot_table(pivot: Pivot) -> TextTable:
+    frame, columns = pivot.frame, key_columns(pivot)
+    for name in pivot.levels:
         means, widths, is_best = (frame[f"{part}: {name}"].tolist() for part in _PARTS)
         cells = list(map(with_half_width, means, widths))
         columns.append(Column(name, cells, True, frozenset(r for r, b in enumerate(is_best) if b)))
     if any(frame["note"]):
         columns.append(Column("note", frame["note"].tolist()))
-    return TextTable(columns, _caption(frame), uses_booktabs=True)
+    return TextTable(columns, _caption(pivot), uses_booktabs=True)
 
 
-def write_workbook(frame: pd.DataFrame, output: Path) -> None:
+def write_workbook(pivot: Pivot, output: Path) -> None:
     """Means and half-widths are numbers, in columns of their own."""
-    keys, levels = frame.attrs["keys"], frame.attrs["levels"]
-    typed = as_typed(frame) if frame.attrs["by_family"] else frame
+    keys, levels = pivot.keys.names, pivot.levels
+    typed = as_typed(pivot.frame) if pivot.keys.by_family else pivot.frame
 
     def rows() -> Iterator[records.Row]:
         for record in typed.to_dict("records"):
@@ -118,19 +141,18 @@ def write_workbook(frame: pd.DataFrame, output: Path) -> None:
                 mean, width, is_best = (record[f"{part}: {name}"] for part in _PARTS)
                 row += [records.Bold(mean) if is_best else mean, width]
             yield [*row, record["note"] or None]
-        yield from ([], [_caption(frame)])
+        yield from ([], [_caption(pivot)])
 
     names = [*keys, *(title for name in levels for title in (name, "±")), "note"]
     with replacing(output) as draft, draft.open("wb") as workbook:
         records.write_xlsx(names, rows(), workbook)
 
 
-def _caption(frame: pd.DataFrame) -> str:
-    about = frame.attrs
-    start = f"{about['metric']}, where {about['better']} is better"
-    if about["exact"]:
+def _caption(pivot: Pivot) -> str:
+    start = f"{pivot.title}, where {pivot.better} is better"
+    if pivot.is_exact:
         return f"{start}. The best are marked."
     return (
-        f"{start}: mean ± half-width at {100 * about['confidence']:.10g}%. "
+        f"{start}: mean ± half-width at {100 * pivot.confidence:.10g}%. "
         "Those that cannot be ruled out as best are marked."
     )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from farm.stats.grouping import groups_by
-from farm.stats.health import Health
+from farm.stats.health import usable_points
 from farm.stats.intervals import Floats
 from farm.stats.samples import Samples
 from farm.stats.sensitivity.indices import factors_of, levels_of, usable_table
@@ -20,6 +20,8 @@ MOST_LEVELS = 12
 
 
 class Effects(NamedTuple):
+    """The main effects on one metric."""
+
     #: By factor: its levels, with `mean` and `half_width`.
     tables: dict[str, pd.DataFrame]
     #: Some points have no usable mean.
@@ -36,8 +38,7 @@ def main_effects(results: Results, series: Series, confidence: float) -> Effects
     """
     study, factors = results.study, factors_of(results.study)
     samples = Samples.of(results, series)
-    health, counts = Health(results).of(samples), samples.moments.n
-    unusable = {p for p in range(len(study.points)) if not counts[p] or health.disqualifies(p)}
+    unusable = set(np.flatnonzero(~usable_points(results, samples)).tolist())
     tables: dict[str, pd.DataFrame] = {}
     fitted = []
     for factor in factors if len(factors) > 1 else ():

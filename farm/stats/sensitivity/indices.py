@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from farm.errors import InputError
-from farm.stats.health import Health
+from farm.stats.health import usable_points
 from farm.stats.intervals import Floats, Integers, check_confidence
 from farm.stats.samples import Samples
 from farm.stats.sensitivity.surrogate import FEWEST_POINTS, GOOD_FIT, Surrogate, is_numeric
@@ -20,7 +20,7 @@ from farm.stats.sensitivity.variance import (
     saltelli_shares,
     shares_of,
 )
-from farm.studies.frames import point_frame
+from farm.studies.frames import IntervalTable, point_frame
 from farm.studies.metrics import Series
 from farm.studies.results import Results, analyse
 from farm.studies.study import LakeLocation, SampleLayout, Study
@@ -30,6 +30,8 @@ MOST_CORRELATION = 0.5
 
 
 class _Analysis(NamedTuple):
+    """The shares at one setting, and how they were found."""
+
     #: One that stands for the setting of any other factors.
     point: int
     factors: list[str]
@@ -68,11 +70,17 @@ def sensitivity(
         >>> farm.sensitivity("two-recipes")["factor"].tolist()
         ['traffic_intensity', 'policy']
     """
+    return sensitivity_result(study, lake, metric, confidence).frame
+
+
+def sensitivity_result(
+    study: str, lake: LakeLocation, metric: str | None, confidence: float
+) -> IntervalTable:
     check_confidence(confidence)
     return analyse(study, lake, lambda r: variance_shares(r, r.metrics.find(metric), confidence))
 
 
-def variance_shares(results: Results, series: Series, confidence: float) -> pd.DataFrame:
+def variance_shares(results: Results, series: Series, confidence: float) -> IntervalTable:
     study = results.study
     if not factors_of(study):
         raise InputError(f"{study.name}: has only one point, so no parameter varies")
@@ -94,9 +102,8 @@ def variance_shares(results: Results, series: Series, confidence: float) -> pd.D
         found = [_any_design(study, table[usable], usable, confidence)]
     records = [record for analysis in found for record in _records(study, series, analysis)]
     columns = {name: [record[name] for record in records] for name in records[0]}
-    frame = point_frame(study, names, columns.pop("point"), columns)
-    frame.attrs.update(confidence=confidence)
-    return frame
+    frame, keys = point_frame(study, names, columns.pop("point"), columns)
+    return IntervalTable(frame, keys, confidence, study.deterministic)
 
 
 def factors_of(study: Study) -> list[str]:
@@ -112,11 +119,9 @@ def levels_of(study: Study, factor: str, points: Integers) -> list[Any]:
 def usable_table(results: Results, series: Series) -> tuple[Floats, Integers]:
     """[point, replication] over the replications that all points have; and the usable points."""
     samples = Samples.of(results, series)
-    health, points = Health(results).of(samples), np.arange(len(samples.sizes))
-    count = samples.sizes.min()
+    points, count = np.arange(len(samples.sizes)), samples.sizes.min()
     table = samples.leading(points, np.full(len(points), count)).reshape(-1, count)
-    whole = np.flatnonzero(np.isfinite(table).all(axis=1)).tolist()
-    return table, np.array([point for point in whole if not health.disqualifies(point)], np.int64)
+    return table, np.flatnonzero(np.isfinite(table).all(axis=1) & usable_points(results, samples))
 
 
 def _saltelli(
@@ -151,7 +156,7 @@ def _any_design(study: Study, table: Floats, points: Integers, confidence: float
         )
     batches = batched(table)
     model = Surrogate(levels, batches.mean(axis=0))
-    notes = ["poor fit" * (not model.quality >= GOOD_FIT), _entangled(factors, codes)]
+    notes = ["" if model.quality >= GOOD_FIT else "poor fit", _correlation_note(factors, codes)]
     shares, note = model.shares(batches, confidence), "; ".join(filter(None, notes))
     return _Analysis(0, factors, shares, table, "fitted model", model.quality, note)
 
@@ -163,13 +168,12 @@ def _codes(values: list[Any]) -> list[int]:
     return [codes[value] for value in values]
 
 
-def _entangled(factors: list[str], codes: Integers) -> str:
+def _correlation_note(factors: list[str], codes: Integers) -> str:
     with np.errstate(all="ignore"):
         links = np.nan_to_num(np.triu(abs(np.atleast_2d(np.corrcoef(codes.T))), 1))
     first, second = np.unravel_index(links.argmax(), links.shape)
-    return f"{factors[first]} and {factors[second]} vary together" * bool(
-        links.max() > MOST_CORRELATION
-    )
+    note = f"{factors[first]} and {factors[second]} vary together"
+    return note if links.max() > MOST_CORRELATION else ""
 
 
 def _records(study: Study, series: Series, found: _Analysis) -> list[dict[str, Any]]:
@@ -196,7 +200,9 @@ def _records(study: Study, series: Series, found: _Analysis) -> list[dict[str, A
             "noise_share": 0.0 if study.deterministic else noise_share(found.table, signal),
             "method": found.method,
             "fit": found.quality,
-            "note": "; ".join(filter(None, [*notes, *(doubt.note for doubt in study.doubts)])),
+            "note": "; ".join(
+                filter(None, [*notes, *(check.note for check in study.failed_checks)])
+            ),
         }
         for place, factor in enumerate(found.factors)
     ]

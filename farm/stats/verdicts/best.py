@@ -1,20 +1,32 @@
-"""Which levels of a factor, or which points, cannot be ruled out as best."""
+"""`best`: which levels of a factor, or which points, cannot be ruled out as best."""
 
 import warnings
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from farm.stats.grouping import competitors
 from farm.stats.intervals import check_confidence
-from farm.stats.verdicts import missing_values as unknowns
-from farm.stats.verdicts.best_bounds import screen
+from farm.stats.verdicts import missing_values
+from farm.stats.verdicts.best_bounds import compare_with_best
 from farm.stats.verdicts.differences import differences
-from farm.stats.verdicts.evidence import Better, Evidence, assumed_better, check_better, sign_of
+from farm.stats.verdicts.direction import Better, assumed_better, check_better, sign_of
+from farm.stats.verdicts.metric_data import MetricData
 from farm.stats.verdicts.missing_values import Failed
-from farm.studies.frames import point_frame
+from farm.studies.frames import IntervalTable, point_frame
 from farm.studies.results import Results, analyse
-from farm.studies.study import LakeLocation, Selection, Study
+from farm.studies.study import LakeLocation, SelectState, Study
+
+
+@dataclass(frozen=True)
+class BestTable(IntervalTable):
+    """What `best` found. If the levels of a factor compete, that is the last key."""
+
+    better: Better
+    by_setting: bool
+    #: What `select` guarantees, if the design's `select` asked the same question.
+    select_promise: str | None
 
 
 def best(
@@ -56,22 +68,34 @@ def best(
         >>> farm.best("two-recipes", factor="policy").query("could_be_best")["policy"].tolist()
         ['HA', 'HA']
     """
+    return best_result(study, lake, factor, metric, confidence, better, failed).frame
+
+
+def best_result(
+    study: str | Study,
+    lake: LakeLocation,
+    factor: str | None = None,
+    metric: str | None = None,
+    confidence: float = 0.95,
+    better: Better | None = None,
+    failed: Failed = None,
+) -> BestTable:
     check_confidence(confidence)
     check_better(better)
-    unknowns.check_choice(failed)
+    missing_values.check_choice(failed)
     return analyse(
-        study, lake, lambda r: rank_levels(r, factor, metric, confidence, better, failed)
+        study, lake, lambda r: best_levels(r, factor, metric, confidence, better, failed)
     )
 
 
-def rank_levels(
+def best_levels(
     results: Results,
     factor: str | None,
     metric: str | None,
     confidence: float,
     better: Better | None,
     failed: Failed = None,
-) -> pd.DataFrame:
+) -> BestTable:
     study, selection = results.study, results.study.selection
     if selection is not None:
         factor, metric = factor or selection.factor, metric or selection.metric
@@ -81,19 +105,19 @@ def rank_levels(
     names, settings = competitors(study, factor)
     series = results.metrics.find(metric)
     better = better or assumed_better(series)
-    samples, health, open_values = Evidence.of(results, series, settings, failed, better)
+    samples, health, missing = MetricData.of(results, series, settings, failed, better)
     found, sign = samples.moments, sign_of(better)
     losses = sign * found.mean
-    is_ranked = (found.n > 0) & ~np.array(list(map(health.disqualifies, range(len(losses)))))
+    is_ranked = health.usable(samples)
     ranked = [points[is_ranked[points]] for points in map(np.array, settings)]
     ranked = [points[np.argsort(losses[points], kind="stable")] for points in ranked]
     paired = study.lineage.shares_draws
-    standings = screen(samples, ranked, confidence, paired, sign, open_values)
-    could_be_best = standings.could_be_best & is_ranked
-    at_most = np.where(is_ranked, standings.behind_at_most, np.nan)
+    bounds = compare_with_best(samples, ranked, confidence, paired, sign, missing)
+    could_be_best = bounds.could_be_best & is_ranked
+    at_most = np.where(is_ranked, bounds.behind_at_most, np.nan)
 
     verdicts = np.select(
-        [~is_ranked, standings.is_open, could_be_best],
+        [~is_ranked, bounds.is_open, could_be_best],
         ["not ranked", "no verdict", "could be best"],
         "ruled out",
     ).astype(object)
@@ -103,11 +127,11 @@ def rank_levels(
             verdicts[np.array(setting)[could_be_best[setting]]] = "best"
     places = np.where(is_ranked, ~could_be_best, 2)
     if selection is not None:
-        for verdict, place, ids in _outcomes(study, selection):
+        for verdict, place, ids in _verdicts_of_select(study, selection):
             marked = [point for point in study.indexes_of(ids) if is_ranked[point]]
             verdicts[marked], places[marked] = verdict, place
     if (verdicts == "no verdict").any():
-        unknowns.explain(study.name)
+        missing_values.explain(study.name)
 
     losses[~is_ranked] = 0
     orders = [
@@ -117,7 +141,9 @@ def rank_levels(
     points = np.concatenate(orders).tolist()
     firsts = np.repeat([order[0] for order in orders], list(map(len, orders)))
     behind = sign * differences(samples, points, firsts, paired).value + 0.0
-    health = health.remarking(unknowns.NOTE, set(np.flatnonzero(verdicts == "no verdict").tolist()))
+    health = health.with_note(
+        missing_values.NOTE, set(np.flatnonzero(verdicts == "no verdict").tolist())
+    )
     columns = {
         "metric": series.name,
         "n": found.n[points],
@@ -129,13 +155,19 @@ def rank_levels(
         "verdict": verdicts[points].tolist(),
         "note": [health.note([point]) for point in points],
     }
-    frame = point_frame(study, names, points, columns)
-    frame.attrs.update(confidence=confidence, exact=study.deterministic, better=better)
-    frame.attrs.update(by_setting=factor is not None, selection=selection and selection.promise)
-    return frame
+    return BestTable(
+        *point_frame(study, names, points, columns),
+        confidence,
+        study.deterministic,
+        better,
+        by_setting=factor is not None,
+        select_promise=selection.promise if selection else None,
+    )
 
 
-def _outcomes(study: Study, selection: Selection) -> list[tuple[str, int, tuple[str, ...]]]:
+def _verdicts_of_select(
+    study: Study, selection: SelectState
+) -> list[tuple[str, int, tuple[str, ...]]]:
     """Each verdict of `select`, its place in the order, and its points."""
     if not selection.is_finished:
         warnings.warn(

@@ -1,4 +1,4 @@
-"""Hsu's comparisons with the best, from one-sided bounds.
+"""The bounds of `best`: Hsu's comparisons with the best, from one-sided bounds.
 
 Only the bounds against the truly best level have to hold, so Bonferroni's inequality divides the
 error by one less than the number of levels. That needs neither equal variances nor any pattern in
@@ -14,14 +14,14 @@ from numpy.typing import NDArray
 from farm.stats.intervals import Floats, Integers, proportion_interval
 from farm.stats.samples import Samples
 from farm.stats.verdicts.differences import differences
-from farm.stats.verdicts.missing_values import Unknowns, could_turn
+from farm.stats.verdicts.missing_values import MissingCounts, could_reverse
 
 #: With more levels than this, each is compared with the leaders only, and not with all others.
 MOST_FOR_ALL_PAIRS = 200
 LEADERS = 8
 
 
-class Standings(NamedTuple):
+class BestBounds(NamedTuple):
     """By sample."""
 
     could_be_best: NDArray[np.bool_]
@@ -31,14 +31,14 @@ class Standings(NamedTuple):
     is_open: NDArray[np.bool_]
 
 
-def screen(
+def compare_with_best(
     samples: Samples,
     settings: Sequence[Integers],
     confidence: float,
     paired: bool,
     sign: int = 1,
-    unknowns: Unknowns | None = None,
-) -> Standings:
+    missing: MissingCounts | None = None,
+) -> BestBounds:
     """Each setting lists its samples, best mean first. `sign` is -1 if higher is better."""
     count = len(samples.sizes)
     blocks = [_pairs(samples, setting, 1 - confidence) for setting in settings if len(setting) > 1]
@@ -52,19 +52,21 @@ def screen(
     least, most = np.concatenate([low, -high]), np.concatenate([high, -low])
 
     is_beaten, is_open = least > 0, np.zeros(count, bool)
-    if unknowns is not None:
+    if missing is not None:
         shared = np.tile(found.n if paired else np.full(len(first), -1), 2)
         higher, lower = (behind, ahead) if sign > 0 else (ahead, behind)
-        turns = could_turn(samples, unknowns, higher, lower, shared, sign)
-        doubtful, is_beaten = is_beaten & turns, is_beaten & ~turns
+        reverses = could_reverse(samples, missing, higher, lower, shared, sign)
+        is_undecided, is_beaten = is_beaten & reverses, is_beaten & ~reverses
     is_out = np.bincount(behind[is_beaten], minlength=count) > 0
     for setting in settings:  # pairs over different replications can beat each other in a circle
         is_out[setting] &= not is_out[setting].all()
-    if unknowns is not None:
-        doubtful &= ~is_out[behind] & ~is_out[ahead]
-        is_open[behind[doubtful]] = is_open[ahead[doubtful]] = True
-        has_gaps = unknowns.failed > 0
-        most = np.where(has_gaps[behind] | (turns & (has_gaps[ahead] | doubtful)), np.nan, most)
+    if missing is not None:
+        is_undecided &= ~is_out[behind] & ~is_out[ahead]
+        is_open[behind[is_undecided]] = is_open[ahead[is_undecided]] = True
+        has_gaps = missing.failed > 0
+        most = np.where(
+            has_gaps[behind] | (reverses & (has_gaps[ahead] | is_undecided)), np.nan, most
+        )
 
     at_most = np.zeros(count)
     with np.errstate(invalid="ignore"):  # without an interval (NaN), nothing is bounded
@@ -72,7 +74,7 @@ def screen(
     for setting in (setting for setting in settings if len(setting) > MOST_FOR_ALL_PAIRS):
         alone = _bounds_without_pairs(samples, setting, is_out, 1 - confidence, sign)
         at_most[setting] = np.where(np.isnan(at_most[setting]), np.nan, alone)
-    return Standings(~is_out, at_most, is_open)
+    return BestBounds(~is_out, at_most, is_open)
 
 
 _NO_PAIRS = (np.zeros(0),) * 3

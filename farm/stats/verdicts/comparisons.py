@@ -9,18 +9,21 @@ import pandas as pd
 from farm.errors import InputError
 from farm.stats.grouping import as_list
 from farm.stats.intervals import check_confidence
-from farm.stats.verdicts import missing_values as unknowns
+from farm.stats.verdicts import missing_values
 from farm.stats.verdicts.differences import differences, holm
-from farm.stats.verdicts.evidence import Better, Evidence, check_better, sign_of
+from farm.stats.verdicts.direction import Better, check_better, sign_of
+from farm.stats.verdicts.metric_data import MetricData
 from farm.stats.verdicts.missing_values import Failed
 from farm.stats.verdicts.pairs import Pairing, against_a_level, against_a_study
-from farm.studies.frames import point_frame
+from farm.studies.frames import IntervalTable, point_frame
 from farm.studies.metrics import Series
 from farm.studies.results import Results, analyse
 from farm.studies.study import LakeLocation, Study, open_lake
 
 
-class Question(NamedTuple):
+class CompareOptions(NamedTuple):
+    """What `compare` asks about each pair."""
+
     metrics: list[str] | None = None
     confidence: float = 0.95
     better: Better | None = None
@@ -70,25 +73,41 @@ def compare(
         >>> found.query("policy == 'HA'")["verdict"].tolist()
         ['better', 'better']
     """
+    return compare_result(
+        study, lake, factor, baseline, metric, by, confidence, better, failed
+    ).frame
+
+
+def compare_result(
+    study: str | Study,
+    lake: LakeLocation,
+    factor: str | None,
+    baseline: Any,
+    metric: str | Sequence[str] | None,
+    by: str | Sequence[str] | None,
+    confidence: float,
+    better: Better | None,
+    failed: Failed,
+) -> IntervalTable:
     check_confidence(confidence)
     check_better(better)
-    unknowns.check_choice(failed)
-    question = Question(as_list(metric), confidence, better, failed)
+    missing_values.check_choice(failed)
+    options = CompareOptions(as_list(metric), confidence, better, failed)
 
-    def with_level(results: Results) -> pd.DataFrame:
+    def with_level(results: Results) -> IntervalTable:
         pairing = against_a_level(results.study, str(factor), baseline, as_list(by))
-        return compare_pairs(results, results, pairing, question)
+        return compare_pairs(results, results, pairing, options)
 
-    def with_study(results: Results) -> pd.DataFrame:
+    def with_study(results: Results) -> IntervalTable:
         if baseline not in open_lake(lake).studies():
             raise InputError(
                 f"there is no study {baseline!r} to compare with; for a level of a factor, "
                 f"add --factor with one of: {', '.join(results.study.varying) or 'none'}"
             )
 
-        def with_other(other: Results) -> pd.DataFrame:
+        def with_other(other: Results) -> IntervalTable:
             pairing = against_a_study(results.study, other.study, as_list(by))
-            return compare_pairs(results, other, pairing, question)
+            return compare_pairs(results, other, pairing, options)
 
         return analyse(baseline, lake, with_other)
 
@@ -96,21 +115,21 @@ def compare(
 
 
 def compare_pairs(
-    results: Results, other: Results, pairing: Pairing, question: Question
-) -> pd.DataFrame:
+    results: Results, other: Results, pairing: Pairing, options: CompareOptions
+) -> IntervalTable:
     """`other` holds the bases. It is `results` itself unless the baseline is another study."""
     study = results.study
-    chosen = [s for name in question.metrics or () for s in results.metrics.find_all(name)]
+    chosen = [s for name in options.metrics or () for s in results.metrics.find_all(name)]
     pieces = [
-        _columns(results, other, pairing, series, question)
+        _columns(results, other, pairing, series, options)
         for series in chosen or [results.metrics.find(None)]
     ]
     columns = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
     is_exact = study.deterministic and other.study.deterministic
     change, adjusted = columns["difference"], holm(columns["p_value"])
     is_judged = ~np.isnan(change if is_exact else adjusted)
-    is_clear = change != 0 if is_exact else adjusted < 1 - question.confidence
-    is_open = columns.pop("could_turn") & is_clear
+    is_clear = change != 0 if is_exact else adjusted < 1 - options.confidence
+    is_open = columns.pop("could_reverse") & is_clear
     directions = np.where(change < 0, "lower", "higher")
     betters, notes = columns.pop("better"), columns.pop("note")
     verdicts = np.select(
@@ -119,7 +138,7 @@ def compare_pairs(
         "worse",
     )
     if is_open.any():
-        unknowns.explain(study.name)
+        missing_values.explain(study.name)
     table = {
         "baseline": pd.Series([pairing.baseline] * len(change), dtype=object),
         **{name: cells for name, cells in columns.items() if name not in ("test", "pairing_gain")},
@@ -127,30 +146,29 @@ def compare_pairs(
         "test": columns["test"],
         "verdict": verdicts.tolist(),
         "note": [
-            _joined(note, unknowns.NOTE * bool(turn))
+            _joined(note, missing_values.NOTE if turn else "")
             for note, turn in zip(notes, is_open, strict=True)
         ],
         "pairing_gain": columns["pairing_gain"],
     }
     points = [pair.points[0] for pair in pairing.pairs] * len(pieces)
-    frame = point_frame(study, pairing.names, points, table)
-    frame.attrs.update(confidence=question.confidence, exact=is_exact)
-    return frame
+    frame, keys = point_frame(study, pairing.names, points, table)
+    return IntervalTable(frame, keys, options.confidence, is_exact)
 
 
 def _columns(
-    results: Results, other: Results, pairing: Pairing, series: Series, question: Question
+    results: Results, other: Results, pairing: Pairing, series: Series, options: CompareOptions
 ) -> dict[str, Any]:
-    better, pairs = question.better or series.metric.better, pairing.pairs
-    own = base = Evidence.of(results, series, pairing.settings, question.failed, better)
+    better, pairs = options.better or series.metric.better, pairing.pairs
+    own = base = MetricData.of(results, series, pairing.settings, options.failed, better)
     if other is not results:
         settings = [[point] for point in range(len(other.study.points))]
-        base = Evidence.of(
-            other, other.metrics.find(series.name), settings, question.failed, better
+        base = MetricData.of(
+            other, other.metrics.find(series.name), settings, options.failed, better
         )
     groups = [pair.points for pair in pairs], [pair.bases or [0] for pair in pairs]
     samples = own.samples.pooled(groups[0]).joined(base.samples.pooled(groups[1]))
-    open_values = own.unknowns.pooled(groups[0]).joined(base.unknowns.pooled(groups[1]))
+    missing = own.missing.pooled(groups[0]).joined(base.missing.pooled(groups[1]))
     first, second = np.arange(len(pairs)), np.arange(len(pairs), 2 * len(pairs))
     for row, (points, bases) in enumerate(pairs):
         is_unusable = any(map(own.health.disqualifies, points)) or any(
@@ -161,25 +179,20 @@ def _columns(
 
     is_paired = _are_paired(results.study, other.study)
     found = differences(samples, first, second, is_paired)
-    interval, is_higher = found.interval(question.confidence), found.value > 0
+    interval, is_higher = found.interval(options.confidence), found.value > 0
     is_exact = results.study.deterministic and other.study.deterministic
     unbounded = np.where(is_exact, np.nan, 1.0)
-    percent_low, percent_high = found.percent_interval(question.confidence)
+    percent_low, percent_high = found.percent_interval(options.confidence)
     higher, lower = np.where(is_higher, first, second), np.where(is_higher, second, first)
     shared = found.n if is_paired else np.full(len(pairs), -1)
     is_constant = (found.error == 0) & (found.base_error == 0) & (not is_exact)
     notes = []
     for (points, bases), constant in zip(pairs, is_constant.tolist(), strict=True):
-        note, of_base = (
-            own.health.note(points),
-            base.health.note(bases) if bases else "not run here",
-        )
-        is_news = of_base not in ("", note if results.study.doubts else "")
-        notes.append(
-            _joined(
-                note, f"baseline: {of_base}" * is_news, "the replications do not vary" * constant
-            )
-        )
+        note = own.health.note(points)
+        of_base = base.health.note(bases) if bases else "not run here"
+        adds_nothing = of_base in ("", note if results.study.failed_checks else "")
+        of_base = "" if adds_nothing else f"baseline: {of_base}"
+        notes.append(_joined(note, of_base, "the replications do not vary" if constant else ""))
     tests = ("mcnemar", "fisher") if samples.is_proportion else ("paired", "welch")
     sign = better and sign_of(better)
     return {
@@ -201,7 +214,9 @@ def _columns(
         "p_value": found.p_values() * unbounded,
         "test": np.full(len(pairs), "exact" if is_exact else tests[not is_paired], object),
         "pairing_gain": found.pairing_gain,
-        "could_turn": unknowns.could_turn(samples, open_values, higher, lower, shared, sign),
+        "could_reverse": missing_values.could_reverse(
+            samples, missing, higher, lower, shared, sign
+        ),
         "better": np.full(len(pairs), better or ""),
         "note": np.array(notes, object),
     }

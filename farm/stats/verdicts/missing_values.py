@@ -20,28 +20,30 @@ RANGES_BEYOND = 3
 NOTE = "unknown values could change the order"
 
 
-class Unknowns(NamedTuple):
+class MissingCounts(NamedTuple):
     """By sample. Replications that have not been run say nothing, and do not count."""
 
     failed: Integers
     without_value: Integers
 
     @staticmethod
-    def of(slots: Slots, values: Floats) -> "Unknowns":
+    def of(slots: Slots, values: Floats) -> "MissingCounts":
         failed = slots.count(FAILED)
-        return Unknowns(
+        return MissingCounts(
             failed, slots.per_point(np.isnan(values) & (slots.states != MISSING)) - failed
         )
 
-    def pooled(self, groups: Sequence[Sequence[int]]) -> "Unknowns":
-        return Unknowns(*(np.array([counts[list(g)].sum() for g in groups]) for counts in self))
+    def pooled(self, groups: Sequence[Sequence[int]]) -> "MissingCounts":
+        return MissingCounts(
+            *(np.array([counts[list(g)].sum() for g in groups]) for counts in self)
+        )
 
-    def joined(self, other: "Unknowns") -> "Unknowns":
-        return Unknowns(*map(np.concatenate, zip(self, other, strict=True)))
+    def joined(self, other: "MissingCounts") -> "MissingCounts":
+        return MissingCounts(*map(np.concatenate, zip(self, other, strict=True)))
 
-    def settled(self) -> "Unknowns":
+    def settled(self) -> "MissingCounts":
         """After the user has said what to do with them."""
-        return Unknowns(0 * self.failed, 0 * self.failed)
+        return MissingCounts(0 * self.failed, 0 * self.failed)
 
 
 def check_choice(failed: object) -> None:
@@ -63,8 +65,8 @@ def counted_as_worst(
     return replace(samples, values=values)
 
 
-def could_turn(
-    samples: Samples, unknowns: Unknowns, higher: Any, lower: Any, shared: Any, sign: int | None
+def could_reverse(
+    samples: Samples, missing: MissingCounts, higher: Any, lower: Any, shared: Any, sign: int | None
 ) -> NDArray[np.bool_]:
     """By pair: whether the unknown values could lift `lower`'s mean to that of `higher`.
 
@@ -74,8 +76,8 @@ def could_turn(
     n, mean = samples.moments.n, samples.moments.mean
     # Where both lack a value in the same replications, the metric does not apply to those cases.
     is_joint = (n[higher] == shared) & (n[lower] == shared)
-    is_joint &= unknowns.without_value[higher] == unknowns.without_value[lower]
-    gaps = [unknowns.failed[s] + unknowns.without_value[s] * ~is_joint for s in (higher, lower)]
+    is_joint &= missing.without_value[higher] == missing.without_value[lower]
+    gaps = [missing.failed[s] + missing.without_value[s] * ~is_joint for s in (higher, lower)]
     if not (gaps[0].any() or gaps[1].any()):
         return np.zeros(len(shared), bool)
     firsts = samples.starts[:-1]

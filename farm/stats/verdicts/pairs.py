@@ -18,6 +18,8 @@ class Pair(NamedTuple):
 
 
 class Pairing(NamedTuple):
+    """All the rows of a comparison."""
+
     #: The parameters that describe a row.
     names: list[str]
     baseline: Any

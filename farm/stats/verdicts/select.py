@@ -1,4 +1,4 @@
-"""Finds a point within a tolerance of the best, at a stated confidence, with few replications.
+"""`select`: finds a point within a tolerance of the best, at a confidence, with few replications.
 
 A *search* without any guarantee finds a leader. A *check* on other replications then drops each
 rival that is shown not to beat the leader by the tolerance. A wrong choice needs the truly best
@@ -37,6 +37,8 @@ Source = Callable[[Integers, int], Floats | None]
 
 
 class Goal(NamedTuple):
+    """What `select` is asked for."""
+
     within: float
     #: `within` is then a share of the best mean.
     is_relative: bool
@@ -49,8 +51,8 @@ class Goal(NamedTuple):
 
 
 @dataclass
-class Race:
-    """How far the selection among some points has come."""
+class SelectProgress:
+    """How far `select` among some points has come."""
 
     #: The replications that each point needs so far, in the search and in the check.
     searched: Integers
@@ -69,22 +71,24 @@ def first_counts(points: int, goal: Goal) -> tuple[int, int]:
     return min(max(2, 120 // points), goal.max_replications), min(check, goal.max_replications)
 
 
-def run_race(points: Integers, search: Source, check: Source, goal: Goal) -> Race:
+def select_among(points: Integers, search: Source, check: Source, goal: Goal) -> SelectProgress:
     """`leader`, `undecided` and the counts are by place in `points`."""
     in_search, in_check = first_counts(len(points), goal)
-    race = Race(np.full(len(points), in_search), np.full(len(points), in_check))
-    searched = _search(race, lambda places, n: search(points[places], n), goal)
+    progress = SelectProgress(np.full(len(points), in_search), np.full(len(points), in_check))
+    searched = _search(progress, lambda places, n: search(points[places], n), goal)
     if searched is not None:
-        _Check(race, lambda places, n: check(points[places], n), goal, *searched).run()
-    return race
+        _Check(progress, lambda places, n: check(points[places], n), goal, *searched).run()
+    return progress
 
 
-def _search(race: Race, source: Source, goal: Goal) -> tuple[int | None, Floats] | None:
+def _search(
+    progress: SelectProgress, source: Source, goal: Goal
+) -> tuple[int | None, Floats] | None:
     """Any leader, and the finalists' losses; None while replications are missing."""
-    live, count = np.arange(len(race.searched)), int(race.searched[0])
+    live, count = np.arange(len(progress.searched)), int(progress.searched[0])
     while True:
-        race.searched[live] = count
-        race.rounds.append(("search", count, len(live)))
+        progress.searched[live] = count
+        progress.rounds.append(("search", count, len(live)))
         if (losses := source(live, count)) is None:
             return None
         with np.errstate(all="ignore"):
@@ -97,16 +101,23 @@ def _search(race: Race, source: Source, goal: Goal) -> tuple[int | None, Floats]
 
 
 class _Check:
+    """The second stage, which gives the guarantee."""
+
     def __init__(
-        self, race: Race, source: Source, goal: Goal, leader: int | None, finalists: Floats
+        self,
+        progress: SelectProgress,
+        source: Source,
+        goal: Goal,
+        leader: int | None,
+        finalists: Floats,
     ) -> None:
-        self._race, self._source, self._goal, self._first = race, source, goal, leader
-        self._points = len(race.checked)
+        self._race, self._source, self._goal, self._first = progress, source, goal, leader
+        self._points = len(progress.checked)
         #: Leaders that turned out unusable, each with whether that was for an unknown value.
         self._former_leaders: dict[int, bool] = {}
         self._may_be_yes_or_no = goal.may_be_yes_or_no and is_yes_or_no(abs(finalists).ravel())
         self._skewness = float(np.max(abs(_by_row(finalists).skewness))) if len(finalists) else 0.0
-        self._first_count = int(race.checked[0])
+        self._first_count = int(progress.checked[0])
         if not (self._may_be_yes_or_no or goal.min_replications):
             skewed = min(REPLICATIONS_A_SQUARED_SKEWNESS * self._skewness**2, MOST_AT_FIRST_LOOK)
             self._first_count = min(
@@ -114,13 +125,13 @@ class _Check:
             )
 
     def run(self) -> None:
-        race, live = self._race, np.arange(self._points)
+        progress, live = self._race, np.arange(self._points)
         unknown = {point for point, is_unknown in self._former_leaders.items() if is_unknown}
         leaders = {self._first}
         count, look = self._first_count, 1
         while True:
-            race.checked[live] = np.maximum(race.checked[live], count)
-            race.rounds.append(("check", count, len(live)))
+            progress.checked[live] = np.maximum(progress.checked[live], count)
+            progress.rounds.append(("check", count, len(live)))
             if (losses := self._source(live, count)) is None:
                 return
             is_usable = np.isfinite(losses).all(axis=1)
@@ -137,8 +148,11 @@ class _Check:
             leader, is_open, is_needed = self._judge(live, losses, error)
             leaders.add(leader)
             if not is_open.any() or count == self._goal.max_replications:
-                race.leader, race.undecided = leader, sorted([*unknown, *live[is_open].tolist()])
-                race.is_finished = True
+                progress.leader, progress.undecided = (
+                    leader,
+                    sorted([*unknown, *live[is_open].tolist()]),
+                )
+                progress.is_finished = True
                 return
             live, count, look = (
                 live[is_needed],
@@ -192,8 +206,12 @@ class _Check:
         t = float(t_quantile(1 - 2 * error, count - 1))
         skewness = np.maximum(abs(gaps.skewness) * (count >= 20), self._skewness)
         multiplier = t + skewness * min((2 * t * t + 1) / (6 * math.sqrt(count)), t)
-        is_blind = (deviation == 0) & (count < min(MOST_AT_FIRST_LOOK, self._goal.max_replications))
-        return np.where(is_blind, np.inf, 2 * gaps.mean + multiplier * deviation / math.sqrt(count))
+        needs_more = (deviation == 0) & (
+            count < min(MOST_AT_FIRST_LOOK, self._goal.max_replications)
+        )
+        return np.where(
+            needs_more, np.inf, 2 * gaps.mean + multiplier * deviation / math.sqrt(count)
+        )
 
 
 def _by_row(table: Floats) -> Moments:

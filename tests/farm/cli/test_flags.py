@@ -165,12 +165,15 @@ class Called(Exception):
 def arguments_of(line, function, monkeypatch):
     """Those that the command passes, and that differ from the function's defaults."""
     signature = inspect.signature(getattr(farm, function))
+    home = inspect.getmodule(getattr(farm, function))
 
     def spy(*arguments, **keywords):
         raise Called(signature.bind(*arguments, **keywords))
 
     with monkeypatch.context() as patch, pytest.raises(Called) as called:
         patch.setattr(farm, function, spy)
+        # Where there is one, the command calls this, which gives the frame with its description.
+        patch.setattr(home, f"{function}_result", spy, raising=False)
         cli(*line.split())
     (bound,) = called.value.args
     given = dict(zip(signature.parameters, bound.args, strict=False)) | bound.kwargs

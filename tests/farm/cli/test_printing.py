@@ -14,8 +14,9 @@ from click.testing import CliRunner
 
 import farm
 from farm import cli as entry
-from farm.cli import solver_progress as standing
+from farm.cli import solver_progress
 from farm.errors import Interrupted
+from farm.studies.frames import Keys, PointTable
 from storage.errors import WriteError
 from tests.support import cli, noisy_design, records, set_trouble, write
 
@@ -177,10 +178,10 @@ def test_a_trace_for_people_says_when_it_is_cut(returning, count):
 
 def shown_by_a_search(monkeypatch, capsys, on_terminal):
     clock = SimpleNamespace(monotonic=lambda: now)
-    monkeypatch.setattr(standing, "time", clock)
+    monkeypatch.setattr(solver_progress, "time", clock)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: on_terminal)
     began = now = time.monotonic() // 1
-    with standing.showing_standing() as show:
+    with solver_progress.showing_progress() as show:
         for seconds, *figures in [(0.5, 9, 0), (1, None, 0), (5, 9, 0), (6, 8, 6), (20, 8, 6)]:
             now = began + seconds
             show(*figures)
@@ -219,12 +220,11 @@ def test_json_stays_valid_where_the_terminal_lacks_a_letter(returning):
         (41, ["cost"], "-o out.txt", False),
     ],
 )
-def test_only_a_screen_is_spared_the_items_of_long_lists(
-    returning, monkeypatch, items, others, flags, hidden
-):
+def test_only_a_screen_is_spared_the_items_of_long_lists(monkeypatch, items, others, flags, hidden):
     written, names = [], [*others, *(f"busy[{item}]" for item in range(items))]
-    returning("summary", pd.DataFrame({"metric": names}))
+    table = PointTable(pd.DataFrame({"metric": names}), Keys([], []))
+    monkeypatch.setattr("farm.stats.summaries.summary_result", lambda *_, **__: table)
     monkeypatch.setattr(entry.options.Output, "write", lambda _, frame, __: written.append(frame))
     result = cli("summary", "s", *flags.split())
-    assert [list(frame["metric"]) for frame in written] == [others if hidden else names]
+    assert [list(one.frame["metric"]) for one in written] == [others if hidden else names]
     assert result.stderr.endswith("--metric: busy\n") == hidden

@@ -3,8 +3,8 @@
 import re
 from itertools import pairwise
 
+from farm.output.analysis import MetricAnalysis
 from farm.output.charts.kinds import KINDS
-from farm.output.findings import Findings
 from farm.studies.results import analyse
 from tests.support import cli
 
@@ -25,13 +25,13 @@ def cells_of(text):
     return lines[0] if rule > 1 else "", rows
 
 
-def findings(study="s", metric=None, factor=None, baseline=None, better=None, confidence=0.95):
+def analysis_of(study="s", metric=None, factor=None, baseline=None, better=None, confidence=0.95):
     options = metric, factor, baseline, better, confidence
-    return analyse(study, None, lambda results: Findings.of(results, *options))
+    return analyse(study, None, lambda results: MetricAnalysis.of(results, *options))
 
 
 def charts(kind, *arguments, **options):
-    return KINDS[kind](findings(*arguments, **options))
+    return KINDS[kind](analysis_of(*arguments, **options))
 
 
 def plotted(chart):

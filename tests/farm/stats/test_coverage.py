@@ -9,7 +9,7 @@ from farm.stats.intervals import moments
 from farm.stats.quantiles import quantile_columns
 from farm.stats.samples import Samples
 from farm.stats.stopping import replications_needed
-from farm.stats.verdicts.best_bounds import screen
+from farm.stats.verdicts.best_bounds import compare_with_best
 from farm.stats.verdicts.differences import differences
 
 TRIALS = 4000
@@ -57,7 +57,7 @@ def screened(losses, paired, **kinds):
     """`losses` is [trial, level, replication]. The standings come back by [trial, level]."""
     trials, levels, _ = losses.shape
     order = losses.mean(axis=2).argsort(axis=1) + levels * np.arange(trials)[:, None]
-    found = screen(samples_of(losses, **kinds), list(order), 0.95, paired)
+    found = compare_with_best(samples_of(losses, **kinds), list(order), 0.95, paired)
     return found.could_be_best.reshape(trials, -1), found.behind_at_most.reshape(trials, -1)
 
 

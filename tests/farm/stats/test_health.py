@@ -7,7 +7,7 @@ import pytest
 
 import farm
 from farm import Flag, Metric
-from farm.studies.study import Doubt
+from farm.studies.study import FailedCheck
 from tests.farm.stats.given import COST, FAILS, around, asking_for, column, given, unstable
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore")]
@@ -64,23 +64,27 @@ def test_a_note_names_the_first_twelve_culprits_of_its_own_point():
     twelve = "1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12"
     assert farm.summary("s", metric="cost")["note"].tolist() == [
         "",
-        "1 starved (2, 4)",
-        f"1 starved ({twelve})",
+        "1 starved (2 and 4)",
+        "1 starved (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11 and 12)",
         f"1 starved ({twelve} and 2 more)",
     ]
 
 
-def test_a_doubt_is_noted_at_its_points_and_a_grave_one_bars_their_verdicts():
+def test_a_failed_check_is_noted_at_its_points_and_a_grave_one_bars_their_verdicts():
     study = given({"a": around(1), "b": around(2), "c": around(3)})
     a, b, c = (point.id for point in study.points)
-    mild = replace(study, doubts=(Doubt("odd", "", (a,)), Doubt("odd", "", (b,))), imprecise=(c,))
+    mild = replace(
+        study,
+        failed_checks=(FailedCheck("odd", "", (a,)), FailedCheck("odd", "", (b,))),
+        imprecise=(c,),
+    )
     assert farm.best(mild)["note"].tolist() == ["odd", "odd", "precision not met"]
     assert farm.best(mild)["verdict"].tolist() == ["best", "ruled out", "ruled out"]
     compared = farm.compare(mild, factor="rule", baseline="a")
     assert compared["note"].tolist() == ["odd", "precision not met; baseline: odd"]
-    grave = replace(study, doubts=(Doubt("alike", "", (a,), voids_verdicts=True),))
+    grave = replace(study, failed_checks=(FailedCheck("alike", "", (a,), voids_verdicts=True),))
     assert column(farm.best(grave), "verdict") == {"a": "not ranked", "b": "best", "c": "ruled out"}
-    everywhere = replace(study, doubts=(Doubt("alike", "", voids_verdicts=True),))
+    everywhere = replace(study, failed_checks=(FailedCheck("alike", "", voids_verdicts=True),))
     assert set(farm.best(everywhere)["verdict"]) == {"not ranked"}
 
 

@@ -12,9 +12,6 @@ import pytest
 
 import farm
 from farm.studies.columns import spelled, stored, type_of
-from farm.studies.frames import point_frame, shown_levels
-from farm.studies.study import Point
-from tests.farm.studies.by_hand import study_of
 
 Speed = Enum("Speed", {"SLOW": 1, "FAST": 2})
 
@@ -68,22 +65,3 @@ def test_only_a_column_of_even_lists_of_one_number_becomes_plain():
     expected = pd.DataFrame(left | {"same": [8, 2], "gaps": [nan, 0.5], "NA": [nan, 1]}, [5, 3])
     pd.testing.assert_frame_equal(farm.as_typed(table), expected)
     assert table["same"][5] == (8, 8)
-
-
-def test_a_table_of_points_keeps_their_values_and_knows_how_to_show_them():
-    values = [{"n": 1, "all": (8, 8), "alike": (2, 2)}, {"n": None, "all": (1, 2), "alike": (2,)}]
-    points = (Point("a", "A", values[0], 1), Point("b", "B", values[1], 1))
-    study = study_of({}, points=points, labelled=("n",), metrics=(farm.Metric("cost"),))
-    frame = point_frame(study, ["label", "n", "all", "alike"], [1, 0], {"n": [10, 20]})
-    assert frame.to_dict("list") == {
-        "label": ["B", "A"],
-        "parameter_n": [None, 1],
-        "all": [(1, 2), (8, 8)],
-        "alike": [(2,), (2, 2)],
-        "n": [10, 20],
-    }
-    assert frame.attrs["shown"] == ["label", "all", "alike"]
-    assert point_frame(study, ["n"], [0], {}).attrs["shown"] == ["n"]
-    assert shown_levels(frame, "all") == [(1, 2), 8]
-    of_function = point_frame(study_of({}, points=points), ["all"], [0], {})
-    assert shown_levels(of_function, "all") == [(8, 8)]

@@ -54,6 +54,14 @@ def test_a_word_that_is_a_level_is_taken_as_it_is():
         find_level(study, "word", " a")  # two fit
 
 
+def test_levels_that_differ_in_a_dash_or_an_underscore_stay_apart():
+    words = ["a_b", "a-b", "ab", "cd"]
+    study = study_of({}, points=tuple(Point(word, None, {"word": word}, 1) for word in words))
+    assert [find_level(study, "word", word.upper()) for word in words] == words
+    with pytest.raises(farm.InputError, match="unknown level of word"):
+        find_level(study, "word", "c-d")
+
+
 @pytest.mark.parametrize(
     ("wanted", "index"),
     [

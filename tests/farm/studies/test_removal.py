@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 import farm
 from farm.cli import farm as command
-from farm.studies.study import SEARCH_FIRST, Selection
+from farm.studies.study import SEARCH_FIRST, SelectState
 from storage import parts
 from storage.compaction import compact
 from storage.lake import Lake
@@ -76,7 +76,7 @@ def test_a_dry_run_only_counts(unused, removed):
 
 def test_failures_and_a_search_are_in_use_and_another_kernels_rows_are_not(monkeypatch):
     monkeypatch.setattr(parts, "ROWS_A_GROUP", 2)
-    record(study_of({"a": 3}, selection=Selection("x", None, None, "", (1,))))
+    record(study_of({"a": 3}, selection=SelectState("x", None, None, "", (1,))))
     store(("a", 0), ("a", 1, "failed"), ("a", 3), ("a", SEARCH_FIRST))
     store(("a", 2))
     store(("a", SEARCH_FIRST + 1), ("b", 0))

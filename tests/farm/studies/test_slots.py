@@ -10,7 +10,7 @@ import pytest
 import farm
 from farm.execution.planning import missing_spans
 from farm.studies.slots import FAILED, MISSING, OK
-from farm.studies.study import SEARCH_FIRST, Lineage, Selection
+from farm.studies.study import SEARCH_FIRST, Lineage, SelectState
 from storage import parts
 from tests.farm.studies.by_hand import record, results_of, store, study_of
 
@@ -25,7 +25,7 @@ def test_scattered_rows_agree_with_a_dictionary(monkeypatch, seed):
     chance = random.Random(seed)
     wanted = {point: chance.randint(1, 6) for point in "cab"}
     searched = {point: chance.randint(1, 3) * (seed % 2) for point in wanted}
-    selection = Selection("x", "lower", None, "", tuple(searched.values())) if seed % 2 else None
+    selection = SelectState("x", "lower", None, "", tuple(searched.values())) if seed % 2 else None
     study = study_of(wanted, selection=selection)
     numbers = [*range(7), *range(SEARCH_FIRST, SEARCH_FIRST + 3)]
     keys = [(point, number) for point in "abcz" for number in numbers if chance.random() < 0.8]

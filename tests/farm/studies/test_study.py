@@ -8,11 +8,11 @@ import farm
 from farm.studies.notices import notices_of
 from farm.studies.study import (
     SEARCH_FIRST,
-    Doubt,
+    FailedCheck,
     Lineage,
     Point,
     SampleLayout,
-    Selection,
+    SelectState,
     earlier_runs,
     latest_run,
     with_earlier_points,
@@ -31,8 +31,8 @@ def test_a_record_gives_back_the_whole_study():
         points=(Point("a", "A", {"mix": (1.0, 2.0), "word": None}, 3),),
         metrics=(farm.Metric("busy", "h", "u", "higher", "list", "mix"),),
         flags=(farm.Flag("full", "h", True, 0.5, "busy"),),
-        doubts=(Doubt("note", "why", ("a",), True),),
-        selection=Selection("busy", "lower", "mix", "promise", (4,), True, ("a",)),
+        failed_checks=(FailedCheck("note", "why", ("a",), True),),
+        selection=SelectState("busy", "lower", "mix", "promise", (4,), True, ("a",)),
         sample=SampleLayout("sobol", ("mix",)),
         libraries={"numpy": ["1", "2"]},
         imprecise=("a",),
@@ -43,12 +43,13 @@ def test_a_record_gives_back_the_whole_study():
     assert latest_run(Lake("lake"), "s") == (study, {"started": "start", "ended": "end"})
 
 
-def test_what_release_1_did_not_record_casts_no_doubt():
+def test_what_release_1_did_not_record_fails_no_check():
     new = ("doubts", "awaits_check", "libraries", "selection", "sample")
     old = {key: value for key, value in study_of({"a": 1}).to_record().items() if key not in new}
     Lake("lake").write_run("s", 1, {"study": old})
     study, _ = latest_run(Lake("lake"), "s")
-    assert [getattr(study, key) for key in new] == [(), False, None, None, None]
+    assert study.failed_checks == ()
+    assert [getattr(study, key) for key in new[1:]] == [False, None, None, None]
 
 
 def test_only_runs_of_the_same_kernel_version_and_seeds_are_pooled():
@@ -82,7 +83,7 @@ def test_the_rows_that_are_not_used_are_counted_by_their_cause():
     def notices():
         return notices_of(results_of(study).slots)
 
-    study = study_of({"a": 2}, selection=Selection("x", None, None, "", (1,)))
+    study = study_of({"a": 2}, selection=SelectState("x", None, None, "", (1,)))
     store(("a", 0), ("a", 1, "failed"), ("a", SEARCH_FIRST))
     assert notices() == []
     store(("a", 2))

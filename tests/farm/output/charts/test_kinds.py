@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 import farm
 from farm import Metric
 from farm.output.charts import intervals
-from farm.studies.study import Selection
+from farm.studies.study import SelectState
 from tests.farm.output.shown import charts, plotted
 from tests.farm.stats.given import COST, FAILS, around, given, unstable
 
@@ -157,7 +157,7 @@ def test_effects_share_one_scale_and_shares_are_percentages():
 def test_the_rounds_of_select_are_drawn_for_its_metric_which_comes_first():
     study = given({x: {"cost": x, "gain": x} for x in (1, 2)}, "load", [COST, Metric("gain")])
     rounds = (("search", 2, 1200), ("search", 4, 400), ("check", 30, 1200), ("check", 60, 3))
-    study = replace(study, selection=Selection("gain", "higher", None, "", (0, 0), rounds=rounds))
+    study = replace(study, selection=SelectState("gain", "higher", None, "", (0, 0), rounds=rounds))
     (chart,) = charts("selection", study)
     assert plotted(chart) == {
         ("", "search"): [(2, 1200), (4, 400)],

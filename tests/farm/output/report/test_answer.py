@@ -7,15 +7,15 @@ import pytest
 
 from farm import Flag, Metric
 from farm.output.report.answer import answer, cautions, strongest_factor
-from farm.studies.study import Selection
-from tests.farm.output.shown import findings
+from farm.studies.study import SelectState
+from tests.farm.output.shown import analysis_of
 from tests.farm.stats.given import COST, FAILS, FLAGS, around, asking_for, given, unstable
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore")]
 
 
 def said(*arguments, **options):
-    return answer(findings(*arguments, **options))
+    return answer(analysis_of(*arguments, **options))
 
 
 def only(study, *places):
@@ -99,7 +99,7 @@ def test_the_four_commonest_winners_are_named_and_the_rest_counted():
         "size = 5 has the lowest cost at both settings"
     )
     start = "No level is clearly best"
-    assert said(only(study, *range(5))) == [f"{start}; it could be 1, 2, 3 or 2 others."]
+    assert said(only(study, *range(5))) == [f"{start}; it could be 1, 2, 3, 4 or 1 more."]
     assert said(only(study, *range(4), *range(6, 10))) == [
         f"{start} at any setting; it could be 1, 2, 3 or 4."
     ]
@@ -111,7 +111,7 @@ def test_the_choice_of_select_is_told_with_its_promise_and_without_a_margin():
     }
     study = given(outcomes, "load rule", [Metric("gain")])
     chosen = tuple(study.points[place].id for place in (1, 3))
-    selection = Selection("gain", "higher", "rule", "near", (0,) * 4, True, chosen)
+    selection = SelectState("gain", "higher", "rule", "near", (0,) * 4, True, chosen)
     assert said(replace(study, selection=selection)) == [
         "b is selected for the highest gain at both settings.",
         "Selected means near.",
@@ -128,11 +128,11 @@ def test_the_strongest_factor_is_named_only_if_nothing_casts_doubt_on_the_shares
     outcomes = {key: around(mean) for key, mean in means.items()}
     study = given(outcomes | {("c", load): [unstable(1)] * 3 for load in (1, 2)}, "rule load")
     sound = only(study, 0, 1, 2, 3)
-    assert strongest_factor(findings(sound)) == [
+    assert strongest_factor(analysis_of(sound)) == [
         "load matters most: on its own it explains 82% of the variance."
     ]
     for doubtful in (study, asking_for(sound, 2, 2, 2, 2), only(study, 0, 1)):
-        assert strongest_factor(findings(doubtful)) == []
+        assert strongest_factor(analysis_of(doubtful)) == []
 
 
 def test_the_caution_counts_the_points_with_each_kind_of_trouble():
@@ -146,8 +146,8 @@ def test_the_caution_counts_the_points_with_each_kind_of_trouble():
     }
     flags = [*FLAGS, Flag("starved", "", culprits="left")]
     study = given(outcomes, "rule", [COST, Metric("left", kind="list")], flags)
-    assert cautions(findings(study)) == [
+    assert cautions(analysis_of(study)) == [
         "4 of 5 points need care: failed (3), starved (2), unstable (1)."
     ]
-    assert cautions(findings(only(study, 0, 1))) == ["1 of 2 points needs care: failed (1)."]
-    assert cautions(findings(only(study, 0))) == []
+    assert cautions(analysis_of(only(study, 0, 1))) == ["1 of 2 points needs care: failed (1)."]
+    assert cautions(analysis_of(only(study, 0))) == []

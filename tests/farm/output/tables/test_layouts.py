@@ -8,11 +8,14 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-import farm
 from farm import Metric
 from farm.output.tables import layouts as tables
 from farm.output.tables.markup import as_table
-from farm.studies.study import Selection
+from farm.stats.sensitivity.indices import sensitivity_result
+from farm.stats.summaries import summary_result
+from farm.stats.verdicts.best import best_result
+from farm.studies.frames import Keys, PointTable
+from farm.studies.study import SelectState
 from tests.farm.output.shown import cells_of, printed
 from tests.farm.stats.given import COST, FAILS, around, given, unstable
 
@@ -133,26 +136,27 @@ def test_a_ranking_has_a_block_for_each_setting():
 def test_of_many_points_a_digest_shows_both_ends_and_select_its_choice_and_first_rivals():
     loads = [*range(12, 26), *range(1, 12)]
     study = given({0: [FAILS] * 3} | {load: around(10 * load) for load in loads}, "load")
-    summary = farm.summary("s")
+    summary = summary_result("s", None)
     caption, rows = cells_of(as_table(tables.digest_table(summary)))
     assert caption.startswith("The 5 lowest and the 5 highest of 26 points;")
     assert caption.endswith("lists them all. 1 has a note.")
     assert rows[:2] == ["load | metric | n | mean | ±", "1 | cost | 3 | 10.0 | 2.5"]
     assert [row.split(" | ")[0] for row in rows[1:]] == [*"12345", "", "21", "22", "23", "24", "25"]
-    assert tables.digest_table(summary[:11]).caption.startswith("The first 10 of 11 points")
+    few = summary.with_frame(summary.frame[:11])
+    assert tables.digest_table(few).caption.startswith("The first 10 of 11 points")
 
     ids = dict(zip(study.levels("load"), (point.id for point in study.points), strict=True))
     rivals = tuple(ids[load] for load in range(3, 26))
-    selection = Selection("cost", "lower", None, "near", (0,) * 26, True, (), (ids[2],), rivals)
-    ranking = farm.best(replace(study, selection=selection))
-    caption, rows = cells_of(as_table(tables.selection_table(ranking)))
+    selection = SelectState("cost", "lower", None, "near", (0,) * 26, True, (), (ids[2],), rivals)
+    best = best_result(replace(study, selection=selection), None)
+    caption, rows = cells_of(as_table(tables.select_table(best)))
     assert caption == "cost, where lower is better. Selected means near"
     assert rows == [
         "load | n | mean | ± | verdict",
         "2 | 3 | 20.0 | 2.5 | leading",
         *(f"{load} | 3 | {load}0.0 | 2.5 | undecided" for load in range(3, 23)),
     ]
-    assert tables.ranking_table(ranking).caption.endswith("95% confidence. Selected means near")
+    assert tables.best_table(best).caption.endswith("95% confidence. Selected means near")
 
 
 def test_shares_are_percentages_and_the_caption_gives_the_method_and_the_noise():
@@ -167,18 +171,22 @@ def test_shares_are_percentages_and_the_caption_gives_the_method_and_the_noise()
             "rule | 9.1% | [9.1%, 9.1%] | 18.2% | [18.2%, 18.2%]",
         ],
     )
-    shares = farm.sensitivity("s")
-    fitted = tables.sensitivity_table(shares.assign(method="fitted", fit=0.875, noise_share=0.0))
+    shares = sensitivity_result("s", None, None, 0.95)
+
+    def table_with(**columns):
+        return tables.sensitivity_table(shares.with_frame(shares.frame.assign(**columns)))
+
+    fitted = table_with(method="fitted", fit=0.875, noise_share=0.0)
     assert fitted.caption == start + "a fitted model that explains 87.5% at unseen points"
     changes = {"noise_share": [0.1, 0.2], "total_low": [0.5, None], "total_high": [1, None]}
-    uneven = tables.sensitivity_table(shares.assign(method="saltelli", **changes))
+    uneven = table_with(method="saltelli", **changes)
     assert uneven.caption == start + "a Saltelli sample"
     assert [row[-2:] for row in uneven.rows] == [("[50.0%, 100.0%]", "10.0%"), ("[-, -]", "20.0%")]
 
 
-def test_a_plain_table_hides_what_a_label_stands_for_and_an_aligned_one_has_five_digits():
+def test_a_plan_hides_what_a_label_stands_for_and_an_aligned_one_has_five_digits():
     frame = pd.DataFrame({"label": ["a", "b"], "load": [1, 2], "x": [-123.4567, 0.5]})
     frame["sizes"], frame["count"] = [(2, 2), (3, 3)], pd.array([4, None], "Int64")
     assert tables.aligned_table(frame).rows[1] == ("b", "2", "0.50", "[3, 3]", "-")
-    frame.attrs = {"keys": ["label", "load"], "shown": ["label"], "by_family": ["sizes"]}
-    assert tables.plain_table(frame).rows == [("a", "-123.4567", "2", "4"), ("b", "0.5", "3", "-")]
+    plan = PointTable(frame, Keys(["label", "load", "sizes"], ["label", "sizes"], ["sizes"]))
+    assert tables.plan_table(plan).rows == [("a", "2", "-123.4567", "4"), ("b", "3", "0.5", "-")]

@@ -6,7 +6,7 @@ import pytest
 
 import farm
 from farm import Metric
-from tests.farm.output.shown import findings, printed
+from tests.farm.output.shown import analysis_of, printed
 from tests.farm.stats.given import around, given, unstable
 from tests.support import cli
 
@@ -64,7 +64,7 @@ def test_exact_ties_are_all_marked_and_an_assumed_direction_is_said(recwarn):
 def test_by_default_the_last_comparable_factor_of_few_levels_competes_names_first(
     factors, levels, chosen
 ):
-    found = findings(given(dict.fromkeys(levels, 1), factors))
+    found = analysis_of(given(dict.fromkeys(levels, 1), factors))
     assert (found.factor, found.baseline) == chosen
 
 

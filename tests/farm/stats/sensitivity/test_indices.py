@@ -12,7 +12,7 @@ import farm
 from farm.stats.sensitivity.effects import main_effects
 from farm.stats.sensitivity.variance import batched, factorial_forms, shares_of
 from farm.studies.results import analyse
-from farm.studies.study import Doubt, SampleLayout
+from farm.studies.study import FailedCheck, SampleLayout
 from tests.farm.stats.given import FAILS, around, asking_for, given, unstable
 from tests.support import cli, write
 
@@ -151,8 +151,8 @@ def test_too_few_replications_are_noted_and_only_those_of_all_points_count(recwa
         found = farm.sensitivity(asking_for(study, 3, count, 3, 3))
         assert found[ends].iloc[0].tolist() == pytest.approx([np.nan, 0.9, np.nan], nan_ok=True)
         assert set(found["note"]) == {f"too few replications to {lack}"}
-    doubted = replace(study, doubts=(Doubt("does not repeat", ""),))
-    assert set(farm.sensitivity(doubted)["note"]) == {"does not repeat"}
+    noted = replace(study, failed_checks=(FailedCheck("does not repeat", ""),))
+    assert set(farm.sensitivity(noted)["note"]) == {"does not repeat"}
 
 
 def test_a_shares_interval_is_its_half_width_on_each_side_within_zero_and_one():

@@ -9,7 +9,7 @@ from scipy import stats
 
 import farm
 from farm import Metric
-from farm.studies.study import Selection
+from farm.studies.study import SelectState
 from tests.farm.stats.given import COST, FAILS, around, column, given, unstable
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore")]
@@ -69,7 +69,7 @@ def test_the_verdicts_of_select_come_first_but_only_for_the_question_that_it_ans
     }
     study = given(outcomes, metrics=[COST, Metric("gain")])
     _, b, c, d = (point.id for point in study.points)
-    asked = Selection("gain", "higher", "rule", "good enough", (0,) * 4, is_finished=True)
+    asked = SelectState("gain", "higher", "rule", "good enough", (0,) * 4, is_finished=True)
 
     def ranked(selection, **options):
         return list(

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from farm.stats.verdicts.best_bounds import screen
+from farm.stats.verdicts.best_bounds import compare_with_best
 from tests.farm.stats.given import around, samples_of
 
 NAN = np.nan
@@ -23,7 +23,7 @@ def screened(losses, settings, paired=True, sign=1, **kinds):
     means = np.array([np.nanmean(row) for row in losses])
     ordered = [points[np.argsort(means[points])] for points in map(np.array, settings)]
     samples = samples_of([sign * np.array(row) for row in losses], **kinds)
-    return screen(samples, ordered, 0.9, paired, sign)
+    return compare_with_best(samples, ordered, 0.9, paired, sign)
 
 
 @pytest.mark.parametrize("paired", [True, False])

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import farm
 from farm import InputError, Metric
-from farm.stats.verdicts.missing_values import Unknowns, could_turn
+from farm.stats.verdicts.missing_values import MissingCounts, could_reverse
 from tests.farm.stats.given import FAILS, around, asking_for, column, given, samples_of, unstable
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore")]
@@ -15,10 +15,10 @@ NAN = np.nan
 NOTE = "unknown values could change the order"
 
 
-def turns(higher, lower, sign, failed=(0, 0), without_value=(0, 0), shared=-1, **kinds):
-    unknowns = Unknowns(np.array(failed), np.array(without_value))
+def reverses(higher, lower, sign, failed=(0, 0), without_value=(0, 0), shared=-1, **kinds):
+    missing = MissingCounts(np.array(failed), np.array(without_value))
     samples = samples_of([higher, lower], **kinds)
-    return could_turn(samples, unknowns, [0], [1], np.array([shared]), sign).item()
+    return could_reverse(samples, missing, [0], [1], np.array([shared]), sign).item()
 
 
 @pytest.mark.parametrize(
@@ -38,7 +38,7 @@ def test_an_unknown_is_at_best_the_best_seen_and_at_worst_three_ranges_past_the_
     sign, side, most, kind
 ):
     def with_unknown(count):
-        return turns(
+        return reverses(
             [18, 20] * 10, [10, 14] * 10, sign, **{kind: np.eye(2, dtype=int)[side] * count}
         )
 
@@ -59,7 +59,7 @@ def test_a_study_counts_each_failure_and_each_absent_value_once():
 
 def test_an_unknown_yes_or_no_is_one_or_the_other():
     def with_failed(*failed):
-        return turns([1, 1, 1, 0] * 2, [1, 0, 0, 0] * 2, 1, failed, is_proportion=True)
+        return reverses([1, 1, 1, 0] * 2, [1, 0, 0, 0] * 2, 1, failed, is_proportion=True)
 
     assert [with_failed(15, 0), with_failed(0, 15), with_failed(3, 3)] == [False] * 3
     assert [with_failed(17, 0), with_failed(0, 17), with_failed(4, 4)] == [True] * 3
@@ -67,12 +67,12 @@ def test_an_unknown_yes_or_no_is_one_or_the_other():
 
 def test_gaps_are_harmless_only_if_both_have_them_in_the_same_replications_and_none_failed():
     own, base = [2, 3, NAN], [1, 2, NAN]
-    assert not turns(own, base, 1, without_value=(1, 1), shared=2)
-    assert turns(own, base, 1, failed=(1, 1), shared=2)
-    assert turns(own, base, 1, without_value=(1, 2), shared=2)
-    assert turns(own, [1, NAN, 2], 1, without_value=(1, 1), shared=1)
-    assert turns([*own, 2], base, 1, without_value=(1, 1), shared=2)
-    assert turns(own, [*base, 2], 1, without_value=(1, 1), shared=2)
+    assert not reverses(own, base, 1, without_value=(1, 1), shared=2)
+    assert reverses(own, base, 1, failed=(1, 1), shared=2)
+    assert reverses(own, base, 1, without_value=(1, 2), shared=2)
+    assert reverses(own, [1, NAN, 2], 1, without_value=(1, 1), shared=1)
+    assert reverses([*own, 2], base, 1, without_value=(1, 1), shared=2)
+    assert reverses(own, [*base, 2], 1, without_value=(1, 1), shared=2)
 
 
 @pytest.mark.parametrize(

@@ -11,14 +11,14 @@ from storage.parts import Part, StudyFiles
 _KEY_COLUMNS = ("point", "replication", "status")
 
 
-def drop_doubles(files: StudyFiles, parts: Sequence[Part]) -> list[Part]:
+def drop_duplicates(files: StudyFiles, parts: Sequence[Part]) -> list[Part]:
     """`parts`, which share a lineage, with those rewritten that held an extra row.
 
     A row that succeeded is kept before one that failed. Files are rewritten one at a time, and lose
     only rows that stay elsewhere, so this may be cut short at any step.
     """
     are_replications = all({*_KEY_COLUMNS} <= {*part.schema.names} for part in parts)
-    if not are_replications or not _has_doubles(files, parts):
+    if not are_replications or not _has_duplicates(files, parts):
         return list(parts)
     keys = np.concatenate([key << 1 | failed for key, failed in _keys(files, parts)])
     order = keys.argsort(kind="stable")
@@ -33,7 +33,7 @@ def drop_doubles(files: StudyFiles, parts: Sequence[Part]) -> list[Part]:
     ]
 
 
-def _has_doubles(files: StudyFiles, parts: Sequence[Part]) -> bool:
+def _has_duplicates(files: StudyFiles, parts: Sequence[Part]) -> bool:
     """Every run asks this, so it sorts only the ends of each stretch of consecutive rows."""
     firsts, lasts = [], []
     for keys, _ in _keys(files, parts):
