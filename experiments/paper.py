@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import pandas as pd
+from scipy import stats
 
 Verdict = Literal["agrees", "disagrees", "not comparable"]
 
@@ -41,8 +42,15 @@ class Study:
 
 @dataclass(frozen=True)
 class Paper:
+    """The studies to run, and how to compare their rows with the published figures."""
+
     citation: str
     studies: tuple[Study, ...]
     #: From each design's name to its rows: one a replication, with `label`, `replication`, and
     #: a column for every parameter, metric and flag. Cases that the rows lack are left out.
     compare: Callable[[Mapping[str, pd.DataFrame]], Iterable[Figure]]
+
+
+def half_width_of(values: Any) -> float:
+    """Of Student's 95% interval for the mean."""
+    return float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values))

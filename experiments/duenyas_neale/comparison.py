@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from scipy import stats
 
 from experiments.duenyas_neale import lopt
-from experiments.paper import Figure, Paper, Study
+from experiments.paper import Figure, Paper, Study, half_width_of
 
 _PUBLISHED = Path(__file__).parent / "published" / "duenyas_neale_results.csv"
 _DESIGNS = {
@@ -32,7 +31,7 @@ def compare(studies: Mapping[str, pd.DataFrame]) -> Iterator[Figure]:
         else:
             case = f"example {printed['example']:.0f}"
             rows = rows[rows["label"] == case]
-            case += ", uniform arrivals" * (printed["arrivals"] == "uniform")
+            case += ", uniform arrivals" if printed["arrivals"] == "uniform" else ""
         costs = rows.loc[rows["policy"] == printed["policy"], "cost"]
         if len(costs) > 1:
             yield _figure(printed, case, costs)
@@ -41,7 +40,7 @@ def compare(studies: Mapping[str, pd.DataFrame]) -> Iterator[Figure]:
 
 def _figure(printed: Mapping[Any, Any], case: str, costs: pd.Series) -> Figure:
     ours = float(costs.mean())
-    half_width = float(stats.t.ppf(0.975, len(costs) - 1) * stats.sem(costs))
+    half_width = half_width_of(costs)
     if isnan(printed["half_width"]):
         allowed = 0.04 * printed["mean"] + half_width
         rule = "our interval comes within 4%; none is printed"

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
-from scipy import stats
 
-from experiments.paper import Figure, Paper, Study
+from experiments.paper import Figure, Paper, Study, half_width_of
 from kernels.flowshop import lower_bound
 
 _PUBLISHED = Path(__file__).parent / "published" / "laub_results.csv"
@@ -55,7 +54,7 @@ def _table_3(rows: pd.DataFrame) -> Iterator[Figure]:
                 measure=measure,
                 published=printed["mean_cmax_over_lb"],
                 ours=float(ratios.mean()),
-                half_width=float(stats.t.ppf(0.975, len(ratios) - 1) * stats.sem(ratios)),
+                half_width=half_width_of(ratios),
                 verdict="not comparable",
                 rule="the paper does not state its speed ratio c",
             )

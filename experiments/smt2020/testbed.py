@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from experiments.paper import Figure, Paper, Study
+from experiments.paper import Figure, Paper, Study, half_width_of
 from kernels.core.errors import InputError
 
 MODELS = ("HVLM", "LVHM")
@@ -142,6 +141,6 @@ def _figure(
         **about,
         published=published,
         ours=ours,
-        half_width=float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values)),
+        half_width=half_width_of(values),
         verdict="not comparable" if tolerance is None else "agrees" if agrees else "disagrees",
     )

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from scipy import stats
 
-from experiments.paper import Figure, Paper, Study
+from experiments.paper import Figure, Paper, Study, half_width_of
 
 _PUBLISHED = Path(__file__).parent / "published" / "tajan_results.csv"
 _DESIGN = "tajan-tables"
@@ -66,7 +66,7 @@ def _figure(printed: Mapping[Any, Any], ours: pd.Series, baseline: pd.Series) ->
             measure, published = f"{measure} (printed as not significant)", 0.0
 
     mean = float(values.mean())
-    half_width = float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values))
+    half_width = half_width_of(values)
     agrees = abs(mean - published) <= allowed + half_width
     return figure(measure, published, mean, half_width, "agrees" if agrees else "disagrees", rule)
 

@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 import pandas as pd
-from scipy import stats
 
-from experiments.paper import Figure, Paper, Study
+from experiments.paper import Figure, Paper, Study, half_width_of
 from experiments.tangudu_kurz.examples import PUBLISHED, worked_examples
 
 _OPTIMA, _NODES = "tangudu-kurz-optima", "tangudu-kurz-nodes"
@@ -58,7 +57,7 @@ def _node_counts(size: str, rows: pd.DataFrame, printed: pd.DataFrame) -> Iterat
                 measure="mean nodes",
                 published=cell["value"],
                 ours=float(means.mean()),
-                half_width=float(stats.t.ppf(0.975, len(means) - 1) * stats.sem(means)),
+                half_width=half_width_of(means),
                 verdict="not comparable",
                 rule="the paper does not say which nodes it counts",
             )

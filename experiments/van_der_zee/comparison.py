@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from scipy import stats
 
-from experiments.paper import Figure, Paper, Study, Verdict
+from experiments.paper import Figure, Paper, Study, Verdict, half_width_of
 
 _PUBLISHED = Path(__file__).parent / "published" / "van_der_zee_results.csv"
 _TABLES, _STABILITY = "van-der-zee-tables", "van-der-zee-stability"
@@ -35,7 +34,7 @@ def _figure(table: str, workload: float, policy: str, printed: float, rows: pd.D
     if rows["unstable"].any():
         ours = math.inf
     elif len(times) > 1:
-        half_width = float(stats.t.ppf(0.975, len(times) - 1) * stats.sem(times))
+        half_width = half_width_of(times)
 
     verdict: Verdict
     if printed < math.inf:

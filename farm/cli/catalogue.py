@@ -21,7 +21,9 @@ def kernels(name: str | None, output: options.Output) -> None:
     """
     described = farm.kernels(name)
     if name is not None and output.format == "table" and output.path is None:
-        click.echo(_manual_page(described), nl=False)
+        from farm.design.kernel.references import find_kernel
+
+        click.echo(_manual_page(find_kernel(name).load().help, described), nl=False)
     else:
         output.write(described)
 
@@ -57,15 +59,15 @@ def init(kernel: str, path: str | None) -> None:
         say(f"wrote {path}; edit it, then `farm run {path}`")
 
 
-def _manual_page(described: Any) -> str:
+def _manual_page(summary: str, described: Any) -> str:
     page = click.HelpFormatter(max_width=100)
-    page.write_text(described.attrs["help"])
+    page.write_text(summary)
     for role, rows in described.groupby("role", sort=False):
         entries = []
         for row in rows.itertuples():
             default = row.default if row.default in ("", "required") else f"default {row.default}"
             facts = [
-                row.type * (role == "parameter"),
+                row.type if role == "parameter" else "",
                 default,
                 row.unit,
                 row.better and f"{row.better} is better",

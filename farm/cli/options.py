@@ -30,6 +30,8 @@ confidence = click.option("--confidence", type=float, default=0.95, show_default
 
 
 class Output(NamedTuple):
+    """The format and the file that the user chose. Without a file, results go to stdout."""
+
     format: str
     path: Path | None
 
@@ -105,8 +107,26 @@ engine = together(
     click.option("--inline", is_flag=True, help="Run in this process, without Ray."),
 )
 
+
+class _ReadingChoice(click.Choice[str]):
+    """Its values are looked up late: a file may hide `kernels`, which a command checks first."""
+
+    def __init__(self, option: str) -> None:
+        self._option, self.case_sensitive = option, True
+
+    @property
+    def choices(self) -> tuple[str, ...]:  # type: ignore[override]
+        from kernels.core.user_files.read_options import CHOICES
+
+        return CHOICES[self._option][1]
+
+
+def _reading_choice(option: str, help: str) -> Callable[[Command], Command]:
+    return click.option("--" + option.replace("_", "-"), type=_ReadingChoice(option), help=help)
+
+
 reading_numbers = together(
-    click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1,234."),
+    _reading_choice("decimal", "How to read 1,234."),
     click.option(
         "--encoding", metavar="NAME", help="Of a file that is not Unicode, such as cp1251."
     ),
@@ -114,16 +134,8 @@ reading_numbers = together(
 )
 
 reading = together(
-    click.option(
-        "--time-unit",
-        type=click.Choice(["seconds", "minutes", "hours", "days"]),
-        help="The unit of plain times; needed if the file has dates.",
-    ),
-    click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="How to read 03/04/2026."),
-    click.option(
-        "--date-numbers",
-        type=click.Choice(["spreadsheet", "unix", "yyyymmdd", "plain"]),
-        help="How to read a time such as 46328.25.",
-    ),
+    _reading_choice("time_unit", "The unit of plain times; needed if the file has dates."),
+    _reading_choice("date_order", "How to read 03/04/2026."),
+    _reading_choice("date_numbers", "How to read a time such as 46328.25."),
     reading_numbers,
 )

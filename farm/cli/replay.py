@@ -1,10 +1,10 @@
 """The `replay` command."""
 
+from functools import partial
 from typing import Any
 
 import click
 
-import farm
 from farm.cli import options
 from farm.cli.console import announcing_compilation, say
 
@@ -76,12 +76,15 @@ def replay(
       farm replay arrivals.csv --families families.csv --machines 4 --time-unit hours
       farm replay arrivals.csv --families families.csv --policy PRICE --show batches -o plan.csv
     """
+    from farm.domain.replay.replaying import replay_result
     from farm.domain.replay.tables import replay_table
 
     with announcing_compilation("the rules"):
-        frame = farm.replay(arrivals, as_flags=True, mttf=mttf or None, mttr=mttr or None, **rest)
-    output.write(frame, replay_table)
+        frame, facts = replay_result(
+            arrivals, as_flags=True, mttf=mttf or None, mttr=mttr or None, **rest
+        )
+    output.write(frame, partial(replay_table, facts=facts))
     if output.is_for_people and rest["show"] == "rules":
-        for policy, numbers in frame.attrs["tuned_numbers"].items():
+        for policy, numbers in facts.tuned_numbers.items():
             used = (f"{name} {number:g}" for name, number in numbers.items() if number)
             say(f"{policy} tuned itself to {', '.join(used)}")

@@ -11,7 +11,7 @@ import click
 import farm
 from farm.cli import options
 from farm.cli.console import INTERRUPTED, WORK_FAILED, announcing_compilation, say
-from farm.cli.solver_progress import showing_standing
+from farm.cli.solver_progress import showing_progress
 
 if TYPE_CHECKING:
     from farm.domain.solve.solved import Solved
@@ -158,12 +158,13 @@ def _solve(
         from farm.output.charts.figures import check_figure_name
 
         check_figure_name(gantt)
-    with announcing_compilation("the solver"), showing_standing() as progress:
+    with announcing_compilation("the solver"), showing_progress() as progress:
         solved = solver(progress=progress)
     proof = "proven optimal" if solved.optimal else "not proven optimal"
     verdict = f"{measure} {solved.objective:.12g}, bound {solved.bound:.12g}: {proof}"
     if output.format == "json":
-        record = {name: getattr(solved, name) for name in (*_JSON_KEYS, *["jobs"] * by_job)}
+        keys = (*_JSON_KEYS, "jobs") if by_job else _JSON_KEYS
+        record = {name: getattr(solved, name) for name in keys}
         with destination(output.path) as path:
             path.write_text(json.dumps(strict(record), ensure_ascii=False) + "\n", "utf-8")
     elif output.format == "xlsx" and by_job:

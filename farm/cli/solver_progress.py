@@ -12,7 +12,7 @@ _QUIET_SECONDS, _SECONDS_BETWEEN_LINES = 1.0, 5.0
 
 
 @contextmanager
-def showing_standing() -> Iterator[Callable[[float | None, float], None]]:
+def showing_progress() -> Iterator[Callable[[float | None, float], None]]:
     """On a terminal, as one line that is wiped in the end."""
     began, is_terminal = time.monotonic(), sys.stderr.isatty()
     shown, next_line = "", _QUIET_SECONDS

@@ -21,6 +21,8 @@ Axis = list[Level]
 
 @dataclass(frozen=True)
 class Axes:
+    """The fixed values of a design, and the levels that it crosses."""
+
     fixed: dict[str, PlacedValue]
     rows: Axis
     #: The sample and the factors.

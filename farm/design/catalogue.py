@@ -112,11 +112,9 @@ def _details(kernel: Kernel[Any]) -> pd.DataFrame:
         for m in kernel.metrics
     ]
     records += [("flag", flag.name, "bool", "", "", "", flag.help) for flag in kernel.flags]
-    frame = pd.DataFrame(
+    return pd.DataFrame(
         records, columns=["role", "name", "type", "default", "unit", "better", "help"]
     )
-    frame.attrs["help"] = kernel.help
-    return frame
 
 
 def _default(field: FieldInfo) -> str:

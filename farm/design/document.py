@@ -34,6 +34,8 @@ class Spelled:
 
 @dataclass
 class Document:
+    """The values of a file, and the line of each."""
+
     name: str
     root: Any
     lines: dict[Location, int] = field(default_factory=dict)
@@ -93,6 +95,8 @@ def plain(value: Any, as_text: bool = False) -> Any:
 
 
 class _Builder:
+    """Fills a document from the parser's events."""
+
     def __init__(self, document: Document, text: str) -> None:
         self._document = document
         self._events = YAML(typ="safe", pure=True).parse(text)

@@ -1,6 +1,6 @@
 """The keys of a design, apart from what its kernel declares."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
     BaseModel,
@@ -13,6 +13,8 @@ from pydantic import (
 )
 
 from kernels.core.fields import Count, Whole
+from kernels.core.user_files.tables.parameters import ReadsTables
+from kernels.core.words import named
 
 MAX_POINTS = 100_000
 #: Of all points together. A summary holds about 10 bytes for each.
@@ -20,10 +22,12 @@ MAX_REPLICATIONS = 100_000_000
 DEFAULT_REPLICATIONS = 10
 
 
-def _folded(value: Any) -> Any:
-    if not isinstance(value, str):
-        return value
-    return "_".join(value.casefold().replace("-", " ").split())
+SampleMethod = Literal["latin_hypercube", "sobol", "saltelli"]
+
+
+def _method_named(value: Any) -> Any:
+    is_text = isinstance(value, str)
+    return (is_text and named(value.replace("-", " "), get_args(SampleMethod))) or value
 
 
 Replications = Annotated[Count, Field(le=MAX_REPLICATIONS)]
@@ -31,6 +35,8 @@ Seed = Annotated[Whole, Field(lt=2**63)]
 
 
 class Section(BaseModel):
+    """A mapping in a design. It refuses other keys."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
@@ -53,7 +59,7 @@ class Precision(Section):
 
 
 class Select(Section):
-    """Replications go where the race is close, until a point within this of the best is found."""
+    """Points that may be the best get more replications, until one is within this of the best."""
 
     within: PositiveFloat
     #: `within` was given as a percentage, and is now a share.
@@ -97,6 +103,8 @@ def _check_counts(least: int, most: int) -> None:
 
 
 class Range(Section):
+    """The values of one sampled parameter."""
+
     low: float
     high: float
     log: bool = False
@@ -122,9 +130,7 @@ class Range(Section):
 class Sample(Section):
     """Points that fill a box of parameter values evenly."""
 
-    method: Annotated[Literal["latin_hypercube", "sobol", "saltelli"], BeforeValidator(_folded)] = (
-        "latin_hypercube"
-    )
+    method: Annotated[SampleMethod, BeforeValidator(_method_named)] = "latin_hypercube"
     points: Annotated[Count, Field(le=MAX_POINTS)]
     ranges: Annotated[dict[str, Range], Field(min_length=1)]
     #: Apart from the design's seed, so that another seed meets the same points.
@@ -157,16 +163,18 @@ class Resources(Section):
         return self
 
 
-class PointsFile(Section):
+class PointsFile(ReadsTables):
     """A table of points, with the options that settle what is ambiguous in it."""
 
     file: str
     encoding: str | None = None
-    decimal: Literal["point", "comma"] | None = None
+    decimal: str | None = None
     sheet: str | None = None
 
 
 class Keys(Section):
+    """The top level of a design."""
+
     name: str | None = None
     kernel: Any
     seed: Seed = 1

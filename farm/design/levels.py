@@ -1,6 +1,6 @@
 """Parameter values as a user gave them, each with its place, before validation."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from farm.design.document import plain
@@ -10,6 +10,8 @@ from kernels.core.errors import InputError, unknown
 
 @dataclass(frozen=True)
 class PlacedValue:
+    """A value, and where the user gave it, for messages."""
+
     value: Any
     place: str
 
@@ -21,7 +23,7 @@ class Level:
     values: dict[str, PlacedValue]
     label: str | None = None
     #: A row has a place of its own, to blame for what it lacks.
-    place: str | None = field(default=None)
+    place: str | None = None
 
 
 def placed_value(name: str, value: Any, place: str, types: dict[str, str]) -> PlacedValue:

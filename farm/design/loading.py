@@ -46,6 +46,8 @@ DesignSource = str | os.PathLike[str] | Mapping[str, Any] | Callable[..., Any] |
 
 @dataclass(frozen=True)
 class Design:
+    """A validated study, with all that is needed to run it."""
+
     study: Study
     reference: KernelReference
     kernel: Kernel[Any]
@@ -141,8 +143,8 @@ def load_design(
         else Lineage(kernel.version, top.seed, top.common_random_numbers),
         deterministic=kernel.deterministic,
         parameter_types=types,
-        metrics=kernel.metrics,
-        flags=kernel.flags,
+        metrics=tuple(kernel.metrics),
+        flags=tuple(kernel.flags),
         factors=factors,
         labelled=tuple(names_on(axes.rows)) if all(row.label for row in axes.rows) else (),
         points=tuple(point for point, _ in points),
@@ -207,7 +209,7 @@ def _precision_and_select(
 ) -> tuple[Precision | None, Select | None]:
     """Each sets the number of replications, so at most one of them holds."""
     given = [key for key in ("replications", "precision", "select") if getattr(top, key)]
-    # What is given on the command line, or as an argument, is the later word.
+    # What is given on the command line, or as an argument, overrules the file.
     given = [key for key in given if changes.get(key)] or given
     if given in ([], ["replications"]):
         return None, None
@@ -218,7 +220,7 @@ def _precision_and_select(
         advice = "use its `min_replications` instead" if given[0] == "replications" else "keep one"
         raise InputError(f"{document.place(given[0])}: `{key}` sets the number; {advice}")
     metric = getattr(top, key).metric
-    declared = [metric.name + "[" * (metric.kind == "list") for metric in kernel.metrics]
+    declared = [f"{m.name}[" if m.kind == "list" else m.name for m in kernel.metrics]
     name, bracket, _ = (metric or "").partition("[")
     if declared and name and name + bracket not in (*declared, "seconds"):
         declared = [known.replace("[", "[ITEM]") for known in declared]

@@ -9,7 +9,7 @@ from farm.design.keys import MAX_POINTS, PointsFile
 from farm.design.levels import Level, placed_value
 from farm.studies.columns import is_list, item_type
 from kernels.core.user_files.attachments import FileContent
-from kernels.core.user_files.tables import Column, ReadOptions, Table, read_table
+from kernels.core.user_files.tables import Column, Table, read_table
 from kernels.core.user_files.tables.numbers import readings
 
 
@@ -18,8 +18,8 @@ def read_points(source: PointsFile, folder: Path, types: dict[str, str]) -> list
         Column(name, required=False, is_text=item_type(kind) not in ("int", "float"))
         for name, kind in {**types, "label": "text"}.items()
     ]
-    options = ReadOptions(source.encoding, source.decimal, sheet=source.sheet)
-    table = read_table(FileContent.read(source.file, folder), columns, options, MAX_POINTS)
+    file = FileContent.read(source.file, folder)
+    table = read_table(file, columns, source.read_options, MAX_POINTS)
     cells = {name: table.cells(name) for name in types if name in table}
     levels = []
     for row, label in enumerate(table.texts("label", default="")):

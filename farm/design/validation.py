@@ -21,7 +21,7 @@ def validated(model: type[M], value: Any, document: Document, *where: str) -> M:
 
 def main_error(error: ValidationError, model: type[BaseModel], noun: str) -> tuple[Location, str]:
     """Where the most telling error is, and its cause. `noun` is what the model's fields are."""
-    # A misspelt key also leaves a required one missing; the misspelling is the news.
+    # A misspelt key also leaves a required one missing; the misspelling is the cause.
     detail = min(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
     location, given = detail["loc"], detail["input"]
     cause = detail.get("ctx", {}).get("error")

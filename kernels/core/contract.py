@@ -1,6 +1,6 @@
 """What a kernel declares. The farm knows kernels through these types alone."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -84,8 +84,12 @@ class Kernel(Generic[P]):
     version: str
     parameters: type[P]
     run: Callable[[P, SeedSequence], Mapping[str, Any]]
-    metrics: tuple[Metric, ...] = ()
-    flags: tuple[Flag, ...] = ()
+    metrics: Sequence[Metric] = ()
+    flags: Sequence[Flag] = ()
     deterministic: bool = False
     needs: Callable[[P], Needs] | None = None
     example: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        # As tuples, so that they compare and join alike, whatever sequences were given.
+        vars(self).update(metrics=tuple(self.metrics), flags=tuple(self.flags))

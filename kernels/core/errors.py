@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from kernels.core.words import listed
+
 
 class InputError(ValueError):
     """A bad design, file or argument. The message names the place and the cause.
@@ -33,5 +35,5 @@ def unknown(what: str, name: object, choices: Iterable[str]) -> str:
         return f"{opening}; did you mean {by_folded[close[0]]!r}?"
     if not by_folded:
         return f"{opening}; there are none"
-    listed = [name if name.isprintable() else repr(name) for name in by_folded.values()]
-    return f"{opening}; choose from {', '.join(listed[:40])}{', ...' * (len(listed) > 40)}"
+    names = [name if name.isprintable() else repr(name) for name in by_folded.values()]
+    return f"{opening}; choose from {listed(names, 40) if len(names) > 40 else ', '.join(names)}"

@@ -1,12 +1,13 @@
 """Types for kernels' parameters."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from kernels.core.errors import unknown
+from kernels.core.words import named
 
 
 def _refuse_boolean(value: Any) -> Any:
@@ -44,15 +45,16 @@ ONE_OR_MORE = BeforeValidator(_as_list)
 
 
 def one_of(what: str, choices: Iterable[str], **synonyms: str) -> AfterValidator:
-    """In `Annotated[str, one_of(...)]`, accepts a choice in any case."""
-    known = {choice: choice for choice in choices}
+    """In `Annotated[str, one_of(...)]`, accepts a choice in any spelling."""
+    known = tuple(choices)
+    return AfterValidator(lambda text: chosen(what, text, known, **synonyms))
 
-    def choose(text: str) -> str:
-        if choice := (known | synonyms).get(text.strip().lower()):
-            return choice
-        raise ValueError(unknown(what, text, known))
 
-    return AfterValidator(choose)
+def chosen(what: str, text: str, choices: Sequence[str], **synonyms: str) -> str:
+    """The choice that `text` names."""
+    if (name := named(text, [*choices, *synonyms])) is None:
+        raise ValueError(unknown(what, text, choices))
+    return synonyms.get(name, name)
 
 
 def set_canonical(parameters: Any, **values: Any) -> None:

@@ -6,22 +6,13 @@ from typing import Annotated, Self, cast
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from kernels.core.contract import Parameters
 from kernels.core.errors import InputError, ParameterError, unknown
-from kernels.core.fields import (
-    ONE_OR_MORE,
-    Count,
-    NonNegative,
-    Positive,
-    Whole,
-    one_of,
-    set_canonical,
-)
+from kernels.core.fields import ONE_OR_MORE, Count, NonNegative, Positive, Whole, set_canonical
 from kernels.core.simulation.rule_file import own_rule_in
 from kernels.core.user_files.attachments import DesignFiles, FolderContent
 from kernels.core.user_files.code import UserFunction
-from kernels.core.user_files.tables import ReadOptions, closest_spelling
-from kernels.core.user_files.tables.options import DATE_NUMBERS
+from kernels.core.user_files.tables import closest_spelling
+from kernels.core.user_files.tables.parameters import ReadsTables
 from kernels.fab.files import Model, model_in
 from kernels.fab.furnaces import furnaces_of
 from kernels.fab.records import MAX_OUTAGES, MAX_TOOLS, MINUTES_A_DAY, OWN
@@ -37,10 +28,9 @@ MAX_EVENTS = 10**11
 MAX_LOOK_AHEAD = 100
 
 _Names = Annotated[tuple[str, ...], ONE_OR_MORE]
-_READ_OPTIONS = ("date_order", "date_numbers", "decimal", "encoding", "sheet")
 
 
-class FabParameters(Parameters):
+class FabParameters(ReadsTables):
     """One point of a study of a whole fab.
 
     Args:
@@ -92,13 +82,13 @@ class FabParameters(Parameters):
     groups: _Names | None = Field(
         None, description="The tool groups that the metrics by group cover; all by default."
     )
-    date_order: Annotated[str, one_of("date order", ("dmy", "mdy"))] | None = Field(
+    date_order: str | None = Field(
         None, description="dmy or mdy, for dates such as 03/04/26; the format's own is mdy."
     )
-    date_numbers: Annotated[str, one_of("kind of date number", DATE_NUMBERS)] | None = Field(
+    date_numbers: str | None = Field(
         None, description="spreadsheet, unix or yyyymmdd, for dates such as 46328.25."
     )
-    decimal: Annotated[str, one_of("decimal mark", ("point", "comma"))] | None = Field(
+    decimal: str | None = Field(
         None, description="point or comma, for files with numbers such as 1,234."
     )
     encoding: str | None = Field(None, description="The files' encoding, if it is not clear.")
@@ -142,11 +132,10 @@ class FabParameters(Parameters):
         return furnaces_of(system, policy, self.keep_minimum)
 
     def _parsed(self) -> Model:
-        options = ReadOptions(**{name: getattr(self, name) for name in _READ_OPTIONS})
-        return model_in(cast(FolderContent, self.model), options)
+        return model_in(cast(FolderContent, self.model), self.read_options)
 
     @model_validator(mode="after")
-    def _settle(self) -> Self:
+    def _check_against_model(self) -> Self:
         warmup = self.days / 10 if self.warmup_days is None else self.warmup_days
         if warmup >= self.days:
             cause = f"warmup_days ({warmup:g}) must be less than days ({self.days:g})"

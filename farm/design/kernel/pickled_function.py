@@ -32,7 +32,7 @@ from kernels.core.user_files.code import (
 from kernels.core.user_files.importing import UNPICKLED, Source, install
 
 # Set by the interpreter and by libraries, and different from one process to the next.
-_BOOKKEEPING = (
+_INTERNAL_NAMES = (
     "__pydantic",
     "_abc_",
     "__dataclass_",
@@ -44,6 +44,8 @@ _BOOKKEEPING = (
 
 @dataclass(frozen=True)
 class PickledFunction:
+    """A function or a `Kernel` as bytes, with its digest."""
+
     pickled: bytes
     digest: str
     #: Files that the function imports only once it runs, which pickling does not carry.
@@ -52,16 +54,16 @@ class PickledFunction:
 
     @staticmethod
     def of(function: Any) -> "PickledFunction":
-        walk = _Walk()
+        hasher = _Hasher()
         try:
-            walk.visit(function)
-            pickled = _pickle_by_value(function, walk.modules)
+            hasher.visit(function)
+            pickled = _pickle_by_value(function, hasher.modules)
         except (pickle.PicklingError, TypeError, RecursionError) as error:
             raise InputError(
                 f"the function uses something that workers cannot get: {error}"
             ) from None
         return PickledFunction(
-            pickled, digest_of(walk.hash.hexdigest(), walk.sources), walk.sources, function
+            pickled, digest_of(hasher.hash.hexdigest(), hasher.sources), hasher.sources, function
         )
 
     def load(self) -> Any:
@@ -86,7 +88,7 @@ class NotebookRule(UserFunction):
         """`taken` has the digest behind each name so far; a factory gives its rules one name."""
         code = PickledFunction.of(function)
         name = getattr(getattr(function, "func", function), "__name__", "rule").strip("<>")
-        spellings = (f"notebook:{name}" + f"#{number}" * (number > 1) for number in count(1))
+        spellings = (f"notebook:{name}#{n}" if n > 1 else f"notebook:{name}" for n in count(1))
         rule = cls(next(s for s in spellings if taken.setdefault(s, code.digest) == code.digest))
         rule.code, rule.digest, rule.sources = code, code.digest, code.sources
         return rule
@@ -114,7 +116,9 @@ def _pickle_by_value(function: Any, modules: set[ModuleType]) -> bytes:
             cloudpickle.unregister_pickle_by_value(module)
 
 
-class _Walk:
+class _Hasher:
+    """Hashes all that a value can reach, and collects the user's modules on the way."""
+
     def __init__(self) -> None:
         self.hash = hashlib.sha256()
         self.modules: set[ModuleType] = set()
@@ -155,7 +159,7 @@ class _Walk:
             case FunctionType():
                 return self._function_parts(value)
             case type():
-                members = [m for m in vars(value).items() if not m[0].startswith(_BOOKKEEPING)]
+                members = [m for m in vars(value).items() if not m[0].startswith(_INTERNAL_NAMES)]
                 fields = ""
                 if issubclass(value, BaseModel):
                     fields = repr(value.model_fields)

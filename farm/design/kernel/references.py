@@ -17,6 +17,7 @@ from kernels.core.contract import Kernel
 from kernels.core.errors import InputError, unknown
 from kernels.core.user_files.code import UserFunction, digest_of, module_sources
 from kernels.core.user_files.importing import Source, install
+from kernels.core.words import named
 
 ENTRY_POINT_GROUP = "batchfarm.kernels"
 
@@ -66,6 +67,8 @@ class Registered:
 
 @dataclass(frozen=True)
 class KernelReference:
+    """A kernel's name, and the means to load it in any process."""
+
     name: str
     code: Registered | UserFunction | PickledFunction
 
@@ -121,8 +124,7 @@ def find_kernel(kernel: object, folder: Path = Path()) -> KernelReference:
         found = code.load()
         name = found.name if isinstance(found, Kernel) else code.function
     else:
-        spellings = {name.casefold(): name for name in targets}
-        if (name := spellings.get(kernel.strip().casefold(), "")) == "":
+        if (name := kernel if kernel in targets else named(kernel, targets)) is None:
             raise InputError(unknown("kernel", kernel, targets))
         return KernelReference(name, Registered(targets[name]))
     # The name is a folder of the lake and a table in SQL, so it must not be a registered one's.

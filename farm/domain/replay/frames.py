@@ -18,7 +18,24 @@ _METRICS = ("waiting_time", "waiting_time_p95", "cycle_time", "utilisation", "ba
 
 
 @dataclass(frozen=True)
+class Facts:
+    """What holds for a whole replay, and so is in no row."""
+
+    jobs: int
+    time_unit: str | None
+    machines: int
+    load: float
+    baseline: str
+    #: The length of the bootstrap's blocks; None without intervals.
+    block: float | None
+    #: For each PRICE rule, the numbers that its tuning chose.
+    tuned_numbers: dict[str, dict[str, float]]
+
+
+@dataclass(frozen=True)
 class Comparison:
+    """The outcomes of one history. `blocks` is the number of the bootstrap's blocks."""
+
     history: History
     system: FurnaceParameters
     outcomes: Sequence[Outcome]
@@ -35,8 +52,8 @@ class Comparison:
 
     def rules(self) -> pd.DataFrame:
         bootstrap = Bootstrap(self.history.log.times, self.system.log_period, self.blocks)
-        extras = ["share_past_limit"] * bool(self.system.queue_time_limit)
-        extras += ["setup_share"] * ("setup_time" in self.system.constraints)
+        extras = ["share_past_limit"] if self.system.queue_time_limit else []
+        extras += ["setup_share"] if "setup_time" in self.system.constraints else []
         frame = _frame(
             [
                 {"policy": outcome.policy, "total_cost": self._costs(outcome).sum()}
@@ -51,7 +68,8 @@ class Comparison:
 
     def families(self) -> pd.DataFrame:
         records, families = [], families_of(self.history, self.system)
-        by_family = ["waiting_time_p95", *["share_past_limit"] * bool(self.system.queue_time_limit)]
+        by_family = ["waiting_time_p95"]
+        by_family += ["share_past_limit"] if self.system.queue_time_limit else []
         for family in np.unique(families):
             jobs = np.flatnonzero(families == family)
             bootstrap = Bootstrap(self.history.log.times[jobs], self.system.log_period, self.blocks)

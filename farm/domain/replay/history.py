@@ -8,25 +8,30 @@ from typing import Any
 import numpy as np
 
 from kernels.core.user_files.attachments import FileContent
-from kernels.core.user_files.tables import SECONDS_IN, Column, ReadOptions, Table, read_table
+from kernels.core.user_files.tables import (
+    SECONDS_IN,
+    Column,
+    ReadOptions,
+    Table,
+    read_table,
+    with_synonyms,
+)
 from kernels.core.user_files.tables.dates import NO_DAY
+from kernels.core.words import counted
 from kernels.furnace.distributions import Floats
 from kernels.furnace.parameters.arrival_log import COLUMNS, ArrivalLog, log_of
 
-_START = Column(
-    "actual_start",
-    (
-        *("start", "start time", "start date", "started", "started at", "actual start time"),
-        *("track in", "track in time"),
-    ),
-    required=False,
-    is_time=True,
+_START, _JOB = with_synonyms(
+    "log",
+    Column("actual_start", required=False, is_time=True),
+    Column("job", required=False, is_text=True),
 )
-_JOB = Column("job", ("job id", "lot", "lot id"), required=False, is_text=True)
 
 
 @dataclass(frozen=True)
 class History:
+    """A log of arrivals, with its actual starts and the names of its jobs."""
+
     log: ArrivalLog
     #: On the log's clock and in its order. A job that had not started has nan.
     starts: Floats | None
@@ -50,7 +55,7 @@ class History:
 
 
 def read_history(file: FileContent, options: ReadOptions, with_jobs: bool) -> History:
-    table = read_table(file, (*COLUMNS, _START, *[_JOB] * with_jobs), options)
+    table = read_table(file, (*COLUMNS, _START, _JOB) if with_jobs else (*COLUMNS, _START), options)
     times, date = table.times({"time": None} | ({_START.name: nan} if _START.name in table else {}))
     arrivals = np.array(times["time"])
     log, rows = log_of(table, arrivals, has_dates=date is not None)
@@ -70,7 +75,7 @@ def _checked(table: Table, arrivals: Floats, starts: Floats) -> Floats:
     for row in np.flatnonzero(starts > 1e30)[:1]:
         raise table.error(row, _START.name, "is beyond the limit of 1e30")
     if len(waiting := np.flatnonzero(np.isnan(starts))):
-        others = f", as in {len(waiting) - 1:,} more rows" * (len(waiting) > 1)
+        others = f", as in {counted(len(waiting) - 1, 'more row')}" if len(waiting) > 1 else ""
         table.notice(
             waiting[0],
             _START.name,

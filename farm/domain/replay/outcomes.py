@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from farm.domain.replay.history import History
 from kernels.core.user_files.generators import seeded
+from kernels.core.words import counted
 from kernels.furnace.distributions import Floats
 from kernels.furnace.kernel import simulate_with_batches
 from kernels.furnace.parameters.point import FurnaceParameters
@@ -24,6 +25,8 @@ _LOADING = 0.05
 
 @dataclass(frozen=True)
 class Outcome:
+    """The waits, the batches and the metrics of one policy."""
+
     policy: str
     #: By job, in the log's order: its wait, and its batch's row in `batches`, or -1.
     waits: Floats
@@ -38,7 +41,7 @@ def families_of(history: History, system: FurnaceParameters) -> NDArray[np.uint8
     return history.log.as_it_happened(system.family_names)[1]
 
 
-def under_rule(history: History, system: FurnaceParameters, seed: int) -> Outcome:
+def simulated_outcome(history: History, system: FurnaceParameters, seed: int) -> Outcome:
     import_module("numba")  # so that its generators are seeded too, for an own rule that draws
     with seeded(seed):
         metrics, batches = simulate_with_batches(system, SeedSequence(seed))
@@ -51,7 +54,7 @@ def under_rule(history: History, system: FurnaceParameters, seed: int) -> Outcom
     return Outcome(str(system.policy), waits, batch_of, pd.DataFrame(batches), metrics)
 
 
-def in_fact(history: History, starts: Floats, system: FurnaceParameters) -> Outcome:
+def actual_outcome(history: History, starts: Floats, system: FurnaceParameters) -> Outcome:
     """The waits are exact. The batches are inferred, and are given the table's times."""
     arrivals, families = history.log.times, families_of(history, system)
     last_moment = max(np.nanmax(starts), arrivals[-1])
@@ -114,6 +117,6 @@ def _check_machines(batches: pd.DataFrame, system: FurnaceParameters) -> None:
     if at_once.max() > system.machines:
         warnings.warn(
             f"the actual starts show up to {at_once.max()} batches at once, but the rules get "
-            f"{system.machines} machine{'s' * (system.machines > 1)}; the comparison is not fair",
+            f"{counted(system.machines, 'machine')}; the comparison is not fair",
             stacklevel=2,
         )

@@ -11,13 +11,14 @@ import pandas as pd
 from pydantic import ValidationError
 
 from farm.design.validation import main_error
-from farm.domain.replay.frames import Comparison
+from farm.domain.replay.frames import Comparison, Facts
 from farm.domain.replay.history import read_history
 from farm.domain.replay.intervals import block_count
-from farm.domain.replay.outcomes import in_fact, under_rule
+from farm.domain.replay.outcomes import actual_outcome, simulated_outcome
 from farm.errors import InputError
 from kernels.core.errors import unknown
 from kernels.core.user_files.attachments import DesignFiles, FileContent
+from kernels.core.user_files.read_options import OPTIONS
 from kernels.core.user_files.tables import ReadOptions
 from kernels.furnace.kernel import price_numbers
 from kernels.furnace.parameters.arrival_log import keep_log
@@ -29,6 +30,11 @@ _TABLES = {
     "families": Comparison.families,
     "batches": Comparison.batches,
 }
+#: The arguments of `replay` that are parameters of the kernel.
+_PARAMETERS = (
+    *("machines", "min_batch", "max_wait", "setup_time", "queue_time_limit"),
+    *("ties", "mttf", "mttr", "forecast_error"),
+)
 
 
 def replay(
@@ -91,11 +97,43 @@ def replay(
         >>> ranked["policy"].tolist()
         ['HA', 'H']
     """
+    return replay_result(
+        arrivals,
+        families=families,
+        machines=machines,
+        policies=policies,
+        min_batch=min_batch,
+        max_wait=max_wait,
+        setup_time=setup_time,
+        queue_time_limit=queue_time_limit,
+        mttf=mttf,
+        mttr=mttr,
+        ties=ties,
+        forecast_error=forecast_error,
+        seed=seed,
+        block=block,
+        show=show,
+        **reading,
+    )[0]
+
+
+def replay_result(
+    arrivals: str | os.PathLike[str],
+    *,
+    families: str | os.PathLike[str],
+    policies: str | Sequence[str] | None,
+    seed: int,
+    block: float | None,
+    show: str,
+    **rest: Any,
+) -> tuple[pd.DataFrame, Facts]:
+    """Takes all the arguments of `replay`."""
     if show not in _TABLES:
         raise InputError(unknown("value of show", show, _TABLES))
     if not isinstance(seed, int) or seed < 0:
         raise InputError(f"seed: should be a whole number from 0, not {seed!r}")
-    options = ReadOptions(**reading)
+    given = {name: rest.pop(name) for name in _PARAMETERS}
+    options = ReadOptions(**rest)
     table = family_table_in(FileContent.read(os.fspath(families)), options, with_rates=False)
     options = replace(options, time_unit=table.time_unit)
     log = FileContent.read(os.fspath(arrivals))
@@ -105,9 +143,6 @@ def replay(
     history = replace(history, log=history.log.spelled_as(table.values["families"]))
     history.log.check_names(table.values["families"])
 
-    given: dict[str, Any] = {"machines": machines, "min_batch": min_batch, "max_wait": max_wait}
-    given |= {"setup_time": setup_time, "queue_time_limit": queue_time_limit, "ties": ties}
-    given |= {"mttf": mttf, "mttr": mttr, "forecast_error": forecast_error}
     system_under = _systems(log, table, given, options)
     system = system_under("greedy")
     policies = [policies] if isinstance(policies, str) else policies
@@ -117,11 +152,10 @@ def replay(
         _warn_of_overload(system, options)
         blocks = 0
 
-    outcomes = [] if history.starts is None else [in_fact(history, history.starts, system)]
-    outcomes += [under_rule(history, point, seed) for point in points]
+    outcomes = [] if history.starts is None else [actual_outcome(history, history.starts, system)]
+    outcomes += [simulated_outcome(history, point, seed) for point in points]
     comparison = Comparison(history, system, outcomes, blocks)
-    frame = _TABLES[show](comparison)
-    frame.attrs.update(
+    facts = Facts(
         jobs=len(history.log.times),
         time_unit=options.time_unit or history.time_unit,
         machines=system.machines,
@@ -130,7 +164,9 @@ def replay(
         block=system.log_period / blocks if blocks else None,
         tuned_numbers={p.policy: price_numbers(p) for p in points if p.is_priced},
     )
-    return frame
+    frame = _TABLES[show](comparison)
+    frame.attrs = asdict(facts)  # for the user, as `replay` promises; nothing here reads them
+    return frame, facts
 
 
 def _systems(
@@ -146,7 +182,7 @@ def _systems(
     names = table.values["families"]
     order = sorted(range(len(names)), key=names.__getitem__)
     values |= {name: [cells[row] for row in order] for name, cells in table.values.items()}
-    values |= {name: value for name, value in asdict(options).items() if name != "as_flags"}
+    values |= {name: getattr(options, name) for name in OPTIONS}
     values |= {"arrival_log": str(log), "service": "deterministic"}
     files = DesignFiles(attachments={(FileContent, str(log)): log})
 
@@ -167,5 +203,5 @@ def _warn_of_overload(system: FurnaceParameters, options: ReadOptions) -> None:
         f"the load is {system.load:.3g}: even with full batches this work needs {needed:,} "
         f"machines, not {system.machines}. The waits grow with the log's length and say little of "
         f"the rules. Check {options.spell('machines', 'N')} and the unit of time",
-        stacklevel=3,
+        stacklevel=4,
     )

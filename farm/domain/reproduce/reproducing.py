@@ -15,6 +15,7 @@ from farm.execution.running import run_design
 from farm.installation import bundled_designs
 from farm.studies.study import LakeLocation
 from kernels.core.errors import unknown
+from kernels.core.words import folded
 
 
 def reproduce(
@@ -82,7 +83,7 @@ def reproduce(
 def _papers(text: str | None, data: str | os.PathLike[str] | None) -> dict[str, Paper]:
     from experiments.smt2020 import testbed
 
-    names = bundled.paper_names() + [bundled.TESTBED] * (data is not None)
+    names = bundled.paper_names() if data is None else [*bundled.paper_names(), bundled.TESTBED]
     if text is not None:
         names = [_paper_named(text)]
     if data is None and bundled.TESTBED in names:
@@ -100,9 +101,11 @@ def _papers(text: str | None, data: str | os.PathLike[str] | None) -> dict[str, 
 def _paper_named(text: str) -> str:
     """By its name, a part of it, or the name of the paper's file, year and all."""
     names = [*bundled.paper_names(), bundled.TESTBED]
-    wanted = "-".join(text.casefold().replace("_", " ").split())
+    wanted = folded(text.replace("_", " ").replace("-", " "))
     matches = [
-        name for name in names if wanted.startswith(name) or (len(wanted) > 2 and wanted in name)
+        name
+        for name in names
+        if wanted.startswith(folded(name)) or (len(wanted) > 2 and wanted in folded(name))
     ]
     if len(matches) != 1:
         raise InputError(unknown("paper", text, names))

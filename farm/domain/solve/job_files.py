@@ -9,90 +9,45 @@ from typing import TYPE_CHECKING
 from farm.domain.solve.timeline import Timeline
 from kernels.core.errors import InputError
 from kernels.core.user_files.attachments import FileContent
-from kernels.core.user_files.tables import Column, ReadOptions, dates, read_table
+from kernels.core.user_files.tables import Column, ReadOptions, dates, read_table, with_synonyms
 
 if TYPE_CHECKING:
     from kernels.flowshop import Order
     from kernels.tardiness import Job
 
-FAMILY = Column(
-    "family",
-    (
-        "job family",
-        "family id",
-        "family name",
-        "product family",
-        "recipe",
-        "product",
-        "type",
-        "group",
-    ),
-    is_text=True,
+_JOB_COLUMNS = with_synonyms(
+    "jobs",
+    Column("job", is_text=True),
+    Column("family", is_text=True),
+    Column("processing_time", is_time=True, is_duration=True),
+    Column("ready", required=False, is_time=True),
+    Column("due", is_time=True),
+    Column("weight", required=False),
 )
-PROCESSING_TIME = Column(
-    "processing_time",
-    ("processing", "process time", "proc time", "duration", "run time", "service time", "p"),
-    is_time=True,
-    is_duration=True,
-)
-_JOB_COLUMNS = (
-    Column(
-        "job",
-        ("job id", "job name", "job no", "job number", "id", "name", "lot", "lot id"),
-        is_text=True,
-    ),
-    FAMILY,
-    PROCESSING_TIME,
-    Column(
-        "ready",
-        (
-            "ready time",
-            "ready date",
-            "release",
-            "release time",
-            "release date",
-            "arrival",
-            "arrival time",
-            "available",
-            "r",
-        ),
-        required=False,
-        is_time=True,
-    ),
-    Column("due", ("due date", "due time", "deadline", "d"), is_time=True),
-    Column("weight", ("job weight", "tardiness weight", "penalty", "w"), required=False),
-)
-#: These count only with a table of machines.
-_AREA_COLUMNS = (
-    Column("size", ("job size", "lot size"), required=False),
-    Column(
-        "latest_start",
-        ("latest start time", "latest start date", "start by", "must start by"),
-        required=False,
-        is_time=True,
-    ),
+#: These count only with a table of machines. The last two are never read, and only get a notice.
+_AREA_COLUMNS = with_synonyms(
+    "jobs",
+    Column("size", required=False),
+    Column("latest_start", required=False, is_time=True),
     Column(
         "wafers",
         ("wafer count", "quantity", "qty"),
         counts_if="name it 'size' and state the capacity in the same unit",
     ),
     Column(
-        "queue time limit",
-        ("max queue time", "queue time", "q time", "max wait"),
+        "queue_time_limit",
+        ("queue time", "max wait"),
         counts_if="add it to the ready time in a column 'latest_start'",
     ),
 )
-_ORDER_COLUMNS = (
-    Column(
-        "order", ("order id", "order name", "order no", "order number", "id", "name"), is_text=True
-    ),
-    Column("size", ("order size", "quantity", "qty", "items", "wafers", "units", "amount")),
-)
+_ORDER_COLUMNS = with_synonyms("orders", Column("order", is_text=True), Column("size"))
 _MAX_ROWS = 10_000
 
 
 @dataclass(frozen=True)
 class JobFile:
+    """The jobs, with what is needed to speak of them as their file does."""
+
     jobs: list["Job"]
     #: For example `row 3`, for each job.
     places: list[str]
@@ -108,7 +63,7 @@ def read_jobs(
     """Sizes and latest starts are read only `for_listed_machines`."""
     from kernels.tardiness import Job
 
-    more = (each if for_listed_machines else _passed_over(each, options) for each in _AREA_COLUMNS)
+    more = (each if for_listed_machines else _ignored(each, options) for each in _AREA_COLUMNS)
     wanted = (*_JOB_COLUMNS, *more)
     table = read_table(FileContent.read(os.fspath(path)), wanted, options, _MAX_ROWS)
     given = _moment(start, options)
@@ -117,7 +72,7 @@ def read_jobs(
     if len(undated) == len(table):
         raise table.error(0, "due", "is empty in every row, so no job can be late")
     if undated:
-        others = f", nor do {len(undated) - 1:,} more" * (len(undated) > 1)
+        others = f", nor do {len(undated) - 1:,} more" if len(undated) > 1 else ""
         table.notice(undated[0], "due", f"is empty, so this job has no due date{others}")
     if origin is None and given is not None:
         raise InputError(f"{path}: has no dates, so a start date does not apply")
@@ -147,7 +102,7 @@ def read_jobs(
     return JobFile(jobs, places, Timeline(origin, table.time_unit))
 
 
-def _passed_over(column: Column, options: ReadOptions) -> Column:
+def _ignored(column: Column, options: ReadOptions) -> Column:
     cure = f"give a table of machines, as in {options.spell('machines', 'MACHINES.csv')}"
     return replace(
         column, counts_if=f"{column.counts_if}, and {cure}" if column.counts_if else cure

@@ -9,34 +9,29 @@ from farm.domain.solve.timeline import Timeline
 from kernels.area.validation import MAX_DOWNTIMES, MAX_MACHINES
 from kernels.core.errors import unknown
 from kernels.core.user_files.attachments import FileContent
-from kernels.core.user_files.tables import Column, ReadOptions, Table, closest_spelling, read_table
+from kernels.core.user_files.tables import (
+    Column,
+    ReadOptions,
+    Table,
+    closest_spelling,
+    read_table,
+    with_synonyms,
+)
+from kernels.core.words import listed
 from kernels.tardiness import Machine
 
-_MACHINE = Column(
-    "machine",
-    ("machine id", "machine name", "tool", "tool id", "furnace", "tube", "equipment", "id", "name"),
-    is_text=True,
+_MACHINE_COLUMNS = with_synonyms(
+    "machines",
+    Column("machine", is_text=True),
+    Column("capacity"),
+    Column("families", required=False, is_text=True),
+    Column("available_from", required=False, is_time=True),
 )
-_MACHINE_COLUMNS = (
-    _MACHINE,
-    Column("capacity", ("batch size", "max batch", "max batch size", "max load")),
-    Column(
-        "families",
-        ("family", "recipes", "recipe", "qualified", "qualified for", "allowed families"),
-        required=False,
-        is_text=True,
-    ),
-    Column(
-        "available_from",
-        ("available", "available at", "free", "free from", "free at", "busy until", "ready"),
-        required=False,
-        is_time=True,
-    ),
-)
-_DOWNTIME_COLUMNS = (
-    _MACHINE,
-    Column("start", ("from", "begin", "start time", "start date", "down from"), is_time=True),
-    Column("end", ("to", "until", "finish", "end time", "end date", "down until"), is_time=True),
+_DOWNTIME_COLUMNS = with_synonyms(
+    "downtimes",
+    Column("machine", is_text=True),
+    Column("start", is_time=True),
+    Column("end", is_time=True),
 )
 _EVERY_FAMILY = ("", "*", "all", "any")
 _MOST_NAMED = 10
@@ -83,18 +78,17 @@ def with_downtimes(
 def _families(table: Table, known: Sequence[str]) -> list[list[str] | None]:
     """For each machine, the jobs' families that it may run. None is all."""
     lists: list[list[str] | None] = []
-    strangers: dict[str, int] = {}
+    jobless: dict[str, int] = {}
     for row, cell in enumerate(table.texts("families", default="")):
         if cell not in known and cell.casefold() in _EVERY_FAMILY:
             lists.append(None)
             continue
         lists.append(names := _split(cell, known, ";|\n", ",", "/", " "))
-        strangers |= {name: row for name in names if name not in known and name not in strangers}
-    # A machine may well be fit for more than today's jobs, but a slip would look just the same.
-    if strangers:
-        listed = ", ".join(repr(name[:60]) for name in list(strangers)[:_MOST_NAMED])
-        more = ", ..." * (len(strangers) > _MOST_NAMED)
-        table.notice(min(strangers.values()), "families", f"no job is of the family {listed}{more}")
+        jobless |= {name: row for name in names if name not in known and name not in jobless}
+    # A machine may well be fit for more than today's jobs, but a typing error looks the same.
+    if jobless:
+        quoted = listed([repr(name[:60]) for name in jobless], _MOST_NAMED)
+        table.notice(min(jobless.values()), "families", f"no job is of the family {quoted}")
     return lists
 
 

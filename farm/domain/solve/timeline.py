@@ -11,6 +11,8 @@ from kernels.core.user_files.tables.dates import NO_DAY
 
 @dataclass(frozen=True)
 class Timeline:
+    """The time 0 and the unit of a job file."""
+
     #: If the jobs have dates: the one that is time 0.
     origin: datetime | None = None
     unit: TimeUnit | None = None

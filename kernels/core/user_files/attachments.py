@@ -18,7 +18,7 @@ from kernels.core.errors import InputError
 MAX_FILE_BYTES = 100 * 2**20
 MAX_FOLDER_FILES = 10_000
 
-_LITTER = re.compile(r"\.|~\$|(__pycache__|Thumbs\.db|desktop\.ini)$")
+_IGNORED_NAMES = re.compile(r"\.|~\$|(__pycache__|Thumbs\.db|desktop\.ini)$")
 
 
 class Attachment(str):
@@ -99,7 +99,7 @@ def _files_below(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator
     if is_lake or folder.resolve() in above:  # a link may lead back up
         return
     try:
-        entries = [path for path in folder.iterdir() if not _LITTER.match(path.name)]
+        entries = [path for path in folder.iterdir() if not _IGNORED_NAMES.match(path.name)]
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {str(error.strerror).lower()}") from None
     for path in entries:

@@ -12,7 +12,7 @@ import numpy as np
 #: Libraries with generators of their own. They must be imported before they can be seeded.
 LIBRARIES = ("ciw", "salabim", "numba")
 
-_GOLDEN = 0x9E3779B1
+_GOLDEN_RATIO = 0x9E3779B1
 
 
 class GlobalGenerators:
@@ -31,9 +31,9 @@ class GlobalGenerators:
             self._ciw = ciw
             self._undo.callback(setattr, ciw, "rng", self._ciw.rng)
         with suppress(KeyError, AttributeError):
-            self._take_over_salabim(sys.modules["salabim.salabim"])
+            self._patch_salabim(sys.modules["salabim.salabim"])
         with suppress(KeyError, AttributeError):
-            self._take_over_numba(sys.modules["numba._helperlib"])
+            self._patch_numba(sys.modules["numba._helperlib"])
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -44,14 +44,14 @@ class GlobalGenerators:
         self._seeds = stream, number
         random.seed(stream << 32 | number)
         # An array would hold more bits, but takes numpy ten times as long as one word.
-        word = (stream + number * _GOLDEN) & 0xFFFFFFFF
+        word = (stream + number * _GOLDEN_RATIO) & 0xFFFFFFFF
         np.random.seed(word)
         for offset, seeder in enumerate(self._numba_seeders, start=1):
             seeder(word ^ offset)
         if self._ciw is not None:
             self._ciw.rng = np.random.default_rng([stream, number])
 
-    def _take_over_salabim(self, salabim: Any) -> None:
+    def _patch_salabim(self, salabim: Any) -> None:
         """Unless it is given a seed, each of its environments starts from 1234567."""
 
         def reseed(original: Any, seed: Any = None, randomstream: Any = None, **rest: Any) -> None:
@@ -65,7 +65,7 @@ class GlobalGenerators:
             self._undo.callback(setattr, salabim, name, original)
             setattr(salabim, name, partial(reseed, original))
 
-    def _take_over_numba(self, helpers: Any) -> None:
+    def _patch_numba(self, helpers: Any) -> None:
         """Compiled code has its own copies of `random` and `numpy.random`."""
         for state in (helpers.rnd_get_py_state_ptr(), helpers.rnd_get_np_state_ptr()):
             self._undo.callback(helpers.rnd_set_state, state, helpers.rnd_get_state(state))

@@ -19,6 +19,8 @@ UNPICKLED: dict[str, Any] = {}
 
 
 class Source(NamedTuple):
+    """The text of one module, and the file that it came from."""
+
     path: str
     text: str
     is_package: bool
@@ -59,13 +61,16 @@ def importable_folder(sources: dict[str, Source]) -> str:
     """A folder for `sys.path`, from which a spawned process imports the same text."""
     folder = own_folder() / f"code-{hash(tuple(sorted(sources.items()))):x}"
     for name, (path, text, is_package) in () if folder.exists() else sources.items():
-        file = folder.joinpath(*name.split("."), *["__init__"] * is_package).with_suffix(".py")
+        stem = folder.joinpath(*name.split("."))
+        file = stem / "__init__.py" if is_package else stem.with_suffix(".py")
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(f"__file__ = {path!a}\nexec(compile({text!a}, __file__, 'exec'))\n")
     return str(folder)
 
 
 class _Finder(MetaPathFinder, Loader):
+    """Lets `import` find the installed sources."""
+
     def __init__(self) -> None:
         self.sources: dict[str, Source] = {}
         self.digests: dict[str, str] = {}
@@ -86,11 +91,11 @@ class _Finder(MetaPathFinder, Loader):
         path, text, _ = self.sources[module.__name__]
         # Tracebacks then quote the text that ran, also on a machine without the file.
         linecache.cache[path] = (len(text), None, text.splitlines(keepends=True), path)
-        with self._contained(module.__name__):
+        with self._isolated(module.__name__):
             exec(compile(text, path, "exec", dont_inherit=True), vars(module))
 
     @contextmanager
-    def _contained(self, name: str) -> Iterator[None]:
+    def _isolated(self, name: str) -> Iterator[None]:
         """What a script does at its top reaches neither our seeds, our folder nor our results."""
         if self._is_importing:  # by another of the user's modules, which may rely on all that
             yield

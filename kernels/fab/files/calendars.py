@@ -47,7 +47,7 @@ def read_calendars(files: Files, groups: Groups) -> list[Records]:
     members["stngrp"] = defaultdict(list)
     for row in groups.rows:
         if row.has("STNGRP"):
-            members["stngrp"][row.like("STNGRP", members["stngrp"])].append(row.index)
+            members["stngrp"][row.spelled_as("STNGRP", members["stngrp"])].append(row.index)
 
     attached: list[dict[tuple[str, str], tuple[object, ...]]] = [{} for _ in groups.rows]
     for row in files.rows("attach", _ATTACHED, MAX_OUTAGES):

@@ -32,6 +32,8 @@ _RANKINGS = {"rank_fifo": FIFO, "rank_edd": EDD, "rank_cr": CR}
 
 @dataclass(frozen=True)
 class Groups:
+    """The tool groups, with their rows in the file and their numbers by name."""
+
     records: Records
     rows: list[Row]
     numbers: dict[str, int]
@@ -48,7 +50,7 @@ def read_groups(files: Files) -> Groups:
         numbers[row.new_name("STNFAM", numbers)] = row.index
         _read_group(row, group)
         group["location"] = locations.setdefault(
-            row.like("STNFAMLOC", locations, ""), len(locations)
+            row.spelled_as("STNFAMLOC", locations, ""), len(locations)
         )
         if len(locations) > MAX_LOCATIONS:
             raise row.error("STNFAMLOC", f"is past the limit of {MAX_LOCATIONS} locations")

@@ -3,11 +3,11 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import UTC
-from typing import Literal
 
 import numpy as np
 
 from kernels.core.errors import InputError
+from kernels.core.user_files.read_options import DateOrder
 from kernels.core.user_files.tables.dates import NO_DAY
 from kernels.fab.files.routes import Route, Routes
 from kernels.fab.files.tables import LARGEST, Files, Row, columns, stream_of
@@ -24,6 +24,8 @@ _INITIAL = columns(f"{_BOTH} CURSTEP", "PRIOR ORDER HOTLOT TRACE IGNORE", "PRIOR
 
 @dataclass(frozen=True)
 class Orders:
+    """The releases, and the lots that are in the fab at the start."""
+
     records: Records
     lot_types: tuple[str, ...]
     #: Of type LOT, in the order in which they enter.
@@ -107,7 +109,7 @@ def _dates(tables: list[list[Row]], files: Files) -> np.ndarray:
     return dates
 
 
-def _dates_in_order(tables: list[list[Row]], order: Literal["dmy", "mdy"]) -> np.ndarray:
+def _dates_in_order(tables: list[list[Row]], order: DateOrder) -> np.ndarray:
     starts, dues = (
         [_column_of_dates(rows[0], column, order) for rows in tables] for column in ("START", "DUE")
     )
@@ -116,9 +118,7 @@ def _dates_in_order(tables: list[list[Row]], order: Literal["dmy", "mdy"]) -> np
     return np.array([np.concatenate(parts) for parts in seconds]) / 60
 
 
-def _column_of_dates(
-    first: Row, column: str, order: Literal["dmy", "mdy"]
-) -> tuple[float, np.ndarray]:
+def _column_of_dates(first: Row, column: str, order: DateOrder) -> tuple[float, np.ndarray]:
     """The earliest, in seconds since 1970, and how many seconds later each is."""
     table = first.table
     table.options, table.time_unit = replace(table.options, date_order=order), "seconds"

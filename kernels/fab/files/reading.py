@@ -51,5 +51,5 @@ def _parse(files: Files) -> Model:
         orders=read_orders(files, routes),
         outages=read_calendars(files, groups),
     )
-    files.name_the_unread()
+    files.warn_of_unread()
     return model

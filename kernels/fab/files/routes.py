@@ -35,6 +35,8 @@ _STEPS = columns(
 
 @dataclass(frozen=True)
 class Route:
+    """Where one route's steps are."""
+
     name: str
     #: From each STEP, in order, to its place among the steps of all routes.
     places: dict[int, int]
@@ -52,6 +54,8 @@ class Route:
 
 @dataclass(frozen=True)
 class Routes:
+    """The steps of all routes, with their rows in the files."""
+
     steps: Records
     rows: list[Row]
     by_part: dict[str, Route]
@@ -81,7 +85,7 @@ def read_routes(files: Files, groups: Groups) -> Routes:
     for route in routes:
         for read in (_read_rework, _read_dedication, _read_limits):
             read(route, rows, steps)
-        _look_ahead(route, steps)
+        _set_remaining_work(route, steps)
     names = tuple((route.name, number) for route in routes for number in route.places)
     return Routes(steps, rows, by_part, names)
 
@@ -101,7 +105,7 @@ def _rows_by_route(files: Files) -> list[tuple[str, list[str], list[Row]]]:
         parts[part := row.new_name("PART", parts)] = row
         if (path := files.find(row.text("ROUTEFILE"))) is None:
             raise row.error("ROUTEFILE", unknown("file", row.text("ROUTEFILE"), files.folder.files))
-        wanted[path].setdefault(row.like("ROUTE", wanted[path]), []).append(part)
+        wanted[path].setdefault(row.spelled_as("ROUTE", wanted[path]), []).append(part)
     found = []
     for path, parts_of in wanted.items():
         rows = files.rows(path, _STEPS, MAX_STEPS, required=True)
@@ -189,7 +193,7 @@ def _read_limits(route: Route, rows: list[Row], steps: Records) -> None:
             taken_until[slot], steps["ends_limit"][end] = end, True
 
 
-def _look_ahead(route: Route, all_steps: Records) -> None:
+def _set_remaining_work(route: Route, all_steps: Records) -> None:
     """What each step knows of the rest of its route."""
     steps = all_steps[route.span]
     steps["position"] = np.arange(len(steps))

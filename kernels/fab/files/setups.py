@@ -62,7 +62,7 @@ def _read_times(files: Files, used: dict[str, int]) -> dict[str, dict[str, float
         if (current := row.text("CURSETUP", _ANY)) in by_current:
             raise row.error("NEWSETUP", "an earlier row has the same change")
         by_current[current] = row.minutes("STIME", "STUNITS")
-    _name_the_unused(rows, ("CURSETUP", "NEWSETUP"), used)
+    _warn_of_unused(rows, ("CURSETUP", "NEWSETUP"), used)
     return times
 
 
@@ -74,14 +74,14 @@ def _read_runs(files: Files, groups: Groups, used: dict[str, int]) -> list[dict[
         name = row.text("SETUPGRP", name)  # an empty cell continues the group above
         by_setup = runs.setdefault(name, {})
         by_setup[row.new_name("SETUP", by_setup)] = row.whole("MINRUN", 0, least=0)
-    _name_the_unused(rows, ("SETUP",), used)
+    _warn_of_unused(rows, ("SETUP",), used)
     return [
         row.named("SETUPGRP", "set-up group", runs) if row.has("SETUPGRP") else {}
         for row in groups.rows
     ]
 
 
-def _name_the_unused(rows: list[Row], names: tuple[str, ...], used: dict[str, int]) -> None:
+def _warn_of_unused(rows: list[Row], names: tuple[str, ...], used: dict[str, int]) -> None:
     """It may be misspelt, or belong to a product that this model leaves out."""
     for row in rows:
         for column in names:

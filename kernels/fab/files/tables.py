@@ -8,7 +8,15 @@ from typing import TypeVar
 
 from kernels.core.errors import InputError, unknown
 from kernels.core.user_files.attachments import FolderContent
-from kernels.core.user_files.tables import Column, ReadOptions, Table, closest_spelling, read_table
+from kernels.core.user_files.tables import (
+    Column,
+    NoRowsError,
+    ReadOptions,
+    Table,
+    closest_spelling,
+    read_table,
+)
+from kernels.core.words import listed, named
 from kernels.fab.records import CONSTANT, EXPONENTIAL, MINUTES_A_DAY, UNIFORM
 
 T = TypeVar("T")
@@ -80,25 +88,26 @@ class Row:
             raise self.error(column, f"{name!r} is also in an earlier row")
         return name
 
-    def like(self, column: str, known: Mapping[str, object], default: str | None = None) -> str:
+    def spelled_as(
+        self, column: str, known: Mapping[str, object], default: str | None = None
+    ) -> str:
         """The cell's text, or the name in `known` that differs from it just in case."""
         name = self.text(column, default)
         return name if name in known else closest_spelling(name, list(known))
 
     def named(self, column: str, what: str, known: Mapping[str, T]) -> T:
         """What the cell refers to."""
-        if (name := self.like(column, known)) not in known:
+        if (name := self.spelled_as(column, known)) not in known:
             raise self.error(column, unknown(what, name, known))
         return known[name]
 
     def choice(self, column: str, choices: str, default: str | None = None) -> str:
-        """One of the keywords that the simulator models, in any case."""
+        """One of the keywords that the simulator models, in any spelling."""
         text = self.text(column, default)
-        for choice in (*choices.split(), default):
-            if choice is not None and choice.casefold() == text.casefold():
-                return choice
-        listed = " or ".join(choices.split())
-        raise self.error(column, f"{text[:80]!r} is not modelled; it must be {listed}")
+        if (choice := named(text, (*choices.split(), default or ""))) is not None:
+            return choice
+        either = " or ".join(choices.split())
+        raise self.error(column, f"{text[:80]!r} is not modelled; it must be {either}")
 
     def number(
         self, column: str, default: float | None = None, least: float = 0, most: float = LARGEST
@@ -171,16 +180,16 @@ class Files:
         self._unread.discard(path)
         try:
             table = read_table(self.folder.file(path), wanted, self.options, most)
-        except InputError as error:
-            if not required and str(error).endswith(": has no rows below its header"):
-                return []
-            raise
+        except NoRowsError:
+            if required:
+                raise
+            return []
         return [Row(table, index) for index in range(len(table))]
 
-    def name_the_unread(self) -> None:
+    def warn_of_unread(self) -> None:
         if unread := sorted(self._unread):
-            listed = ", ".join(map(repr, unread[:10])) + ", ..." * (len(unread) > 10)
-            warnings.warn(f"{self.folder}: not using {listed}", stacklevel=2)
+            names = listed([repr(path) for path in unread], 10)
+            warnings.warn(f"{self.folder}: not using {names}", stacklevel=2)
 
     def _missing(self, name: str) -> InputError:
         below = [path for path in self.folder.files if _stem(path).endswith(f"/{name}")]

@@ -10,25 +10,25 @@ from numpy.typing import NDArray
 
 from kernels.core.errors import InputError, unknown
 from kernels.core.user_files.attachments import FileContent
-from kernels.core.user_files.tables import Column, ReadOptions, Table, closest_spelling, read_table
+from kernels.core.user_files.tables import (
+    Column,
+    ReadOptions,
+    Table,
+    closest_spelling,
+    read_table,
+    with_synonyms,
+)
 from kernels.furnace.distributions import Floats
 
 Families = NDArray[np.uint8]
 
-#: The headers that may stand for `family`, in a log and in a table of families alike.
-FAMILY_SYNONYMS = ("job family", "product family", "recipe", "product", "type", "job type", "class")
-_TIME_SYNONYMS = (
-    *("arrival", "arrival time", "arrival date", "arrived", "arrived at", "timestamp"),
-    *("date", "date time", "release", "release time", "release date", "ready", "ready time"),
-)
-COLUMNS = (
-    Column("time", _TIME_SYNONYMS, is_time=True),
-    Column("family", FAMILY_SYNONYMS, is_text=True),
-)
+COLUMNS = with_synonyms("log", Column("time", is_time=True), Column("family", is_text=True))
 
 
 @dataclass(frozen=True)
 class ArrivalLog:
+    """The time and the family of each job, in the order of arrival."""
+
     #: Ascending, and counted from the first arrival.
     times: Floats
     #: Each job's position in `names`.

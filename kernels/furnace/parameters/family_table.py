@@ -5,32 +5,30 @@ from typing import Any
 
 from kernels.core.errors import InputError
 from kernels.core.user_files.attachments import FileContent
-from kernels.core.user_files.tables import Column, ReadOptions, Table, TimeUnit, read_table
-from kernels.furnace.parameters.arrival_log import FAMILY_SYNONYMS, ArrivalLog
+from kernels.core.user_files.tables import (
+    Column,
+    ReadOptions,
+    Table,
+    TimeUnit,
+    read_table,
+    with_synonyms,
+)
+from kernels.furnace.parameters.arrival_log import ArrivalLog
 from kernels.furnace.system import MAX_CAPACITY, MAX_FAMILIES, NO_LIMIT
 
 
-def _duration(name: str, *synonyms: str, required: bool = False) -> Column:
-    return Column(name, synonyms, required, is_time=True, is_duration=True)
+def _duration(name: str, required: bool = False) -> Column:
+    return Column(name, required=required, is_time=True, is_duration=True)
 
 
-_COLUMNS = (
-    Column("family", (*FAMILY_SYNONYMS, "name"), is_text=True),
-    Column("capacity", ("batch size", "max batch size", "max batch", "batch capacity", "max load")),
-    _duration(
-        "processing_time",
-        *("processing", "process time", "proc time", "duration", "run time", "service time", "p"),
-        required=True,
-    ),
-    Column("holding_cost", ("cost", "waiting cost", "weight"), required=False),
-    Column(
-        "min_batch",
-        ("min batch size", "minimum batch", "minimum batch size", "min load"),
-        required=False,
-    ),
-    _duration("max_wait", "maximum wait", "longest wait", "max wait time", "max waiting time"),
-    _duration("setup_time", "setup", "changeover", "changeover time"),
-    _duration("queue_time_limit", "q time", "q time limit", "max queue time"),
+_COLUMNS = with_synonyms(
+    "families",
+    Column("family", is_text=True),
+    Column("capacity"),
+    _duration("processing_time", required=True),
+    Column("holding_cost", required=False),
+    Column("min_batch", required=False),
+    *map(_duration, ("max_wait", "setup_time", "queue_time_limit")),
 )
 _ARRIVAL_RATE = Column("arrival_rate", required=False)
 
@@ -48,6 +46,8 @@ _ABOVE_ZERO = ("processing_time", "arrival_rate")
 
 @dataclass(frozen=True)
 class FamilyTable:
+    """A table of families, as parameters of the kernel."""
+
     name: str
     #: The parameters that the table gives, `families` among them, in the order of its rows.
     values: dict[str, tuple[Any, ...]]

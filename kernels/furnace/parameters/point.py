@@ -19,9 +19,10 @@ from kernels.core.simulation.rule_file import own_rule_in
 from kernels.core.simulation.run_length import RunLength
 from kernels.core.user_files.attachments import DesignFiles, FileContent
 from kernels.core.user_files.code import UserFunction
+from kernels.core.user_files.read_options import DATE_OPTIONS, TABLE_OPTIONS
 from kernels.furnace.distributions import MAX_UNIFORM_CV, Shape
 from kernels.furnace.parameters.arrival_log import ArrivalLog, arrival_log_in
-from kernels.furnace.parameters.files import DATE_OPTIONS, TABLE_OPTIONS, Files
+from kernels.furnace.parameters.files import FileParameters
 from kernels.furnace.parameters.group import Group
 from kernels.furnace.rule import RULES
 from kernels.furnace.system import Positives
@@ -32,7 +33,7 @@ MAX_BLOCKS = 10**6
 _Variation = Annotated[tuple[Annotated[Positive, Field(ge=1e-6, le=10)], ...], ONE_OR_MORE]
 
 
-class FurnaceParameters(RunLength, Files, Group):
+class FurnaceParameters(RunLength, FileParameters, Group):
     """One point of a furnace study.
 
     Args:
@@ -86,8 +87,10 @@ class FurnaceParameters(RunLength, Files, Group):
     def _read_family_table(cls, given: Any, info: ValidationInfo) -> Any:
         if not isinstance(given, dict) or given.get("family_table") is None:
             return given
-        named = {name: value for name, value in given.items() if name in Files.model_fields}
-        files = Files.model_validate(named, context=info.context)
+        named = {
+            name: value for name, value in given.items() if name in FileParameters.model_fields
+        }
+        files = FileParameters.model_validate(named, context=info.context)
         values = files.values_in_family_table()
         for name, column in values.items():
             value = given.get(name)

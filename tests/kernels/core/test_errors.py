@@ -18,7 +18,7 @@ def test_an_unknown_name_gets_the_closest_choice_or_all_of_them(name, choices, e
     assert unknown("family", name, choices) == f"unknown family '{name}'; {ending}"
 
 
-@pytest.mark.parametrize(("count", "ending"), [(40, "38, 39"), (41, "38, 39, ...")])
+@pytest.mark.parametrize(("count", "ending"), [(40, "38, 39"), (41, "38, 39 and 1 more")])
 def test_at_most_forty_choices_are_listed(count, ending):
     assert unknown("family", "x", map(str, range(count))).endswith(ending)
 

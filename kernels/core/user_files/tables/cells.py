@@ -15,6 +15,8 @@ class Uncomputed(str):
 
 @dataclass(frozen=True)
 class Grid:
+    """One sheet of a workbook, or a text file as one separator splits it."""
+
     #: The rows that hold anything, each with its number as the user's editor shows it.
     rows: Callable[[], Iterator[Row]]
     separator: str | None = None

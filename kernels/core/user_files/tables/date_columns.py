@@ -5,14 +5,14 @@ from collections.abc import Callable
 from datetime import datetime, time, timedelta
 from typing import NamedTuple
 
+from kernels.core.user_files.read_options import SECONDS_IN
 from kernels.core.user_files.tables import dates
 from kernels.core.user_files.tables.cells import Cell
 from kernels.core.user_files.tables.numbers import only_choice
-from kernels.core.user_files.tables.options import SECONDS_IN
 from kernels.core.user_files.tables.rows import Rows
 
 
-class _Counted(NamedTuple):
+class _DateNumber(NamedTuple):
     """A way to write a date as a number."""
 
     name: str
@@ -25,19 +25,19 @@ class _Counted(NamedTuple):
 
 
 #: By the value of the option `date_numbers`.
-_COUNTED_DATES = {
-    "spreadsheet": _Counted(
+_DATE_NUMBERS = {
+    "spreadsheet": _DateNumber(
         "a spreadsheet's day numbers",
         *(36_500, 58_500, "days"),
         # Its fractions of a day stand for whole seconds.
         lambda days: datetime(1899, 12, 30) + timedelta(seconds=round(days * 86_400)),
     ),
-    "unix": _Counted(
+    "unix": _DateNumber(
         "Unix times",
         *(9.5e8, 2.8e9, "seconds"),
         lambda seconds: datetime(1970, 1, 1) + timedelta(seconds=seconds),
     ),
-    "yyyymmdd": _Counted(
+    "yyyymmdd": _DateNumber(
         "dates without their dashes",
         *(2e7, 2.06e7, None),
         lambda digits: datetime.strptime(f"{digits:.15g}", "%Y%m%d"),
@@ -46,6 +46,8 @@ _COUNTED_DATES = {
 
 
 class Filled(NamedTuple):
+    """A cell that is not empty, with its place."""
+
     column: str
     row: int
     cell: Cell
@@ -55,9 +57,9 @@ def is_date(cell: Cell) -> bool:
     return isinstance(cell, datetime) or (isinstance(cell, str) and bool(dates.readings(cell)))
 
 
-def refuse_counted_dates(table: Rows, first: Filled, times: list[float]) -> None:
+def refuse_date_numbers(table: Rows, first: Filled, times: list[float]) -> None:
     """Day numbers that are taken for hours give a wrong answer that looks right."""
-    for option, kind in () if table.options.date_numbers else _COUNTED_DATES.items():
+    for option, kind in () if table.options.date_numbers else _DATE_NUMBERS.items():
         is_harmless = kind.unit is not None and kind.unit == table.time_unit
         if kind.low < min(times) and max(times) < kind.high and not is_harmless:
             choice = table.options.spell("date_numbers", option, "plain")
@@ -65,8 +67,8 @@ def refuse_counted_dates(table: Rows, first: Filled, times: list[float]) -> None
             raise table.error(first.row, first.column, cause)
 
 
-def counted_date(table: Rows, filled: Filled, number: float) -> datetime:
-    kind = _COUNTED_DATES[table.options.date_numbers or ""]
+def date_from_number(table: Rows, filled: Filled, number: float) -> datetime:
+    kind = _DATE_NUMBERS[table.options.date_numbers or ""]
     try:
         return kind.date(number)
     except (ValueError, OverflowError):

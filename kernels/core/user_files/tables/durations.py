@@ -2,7 +2,7 @@
 
 import re
 
-from kernels.core.user_files.tables.options import SECONDS_IN
+from kernels.core.user_files.read_options import SECONDS_IN
 
 _CLOCK = re.compile(r"(?:(\d+) ?(?:d|days?),? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _AMOUNT = r"(\d+(?:[.,]\d{1,2})?) ?"

@@ -8,9 +8,9 @@ from functools import partial
 
 from kernels.core.errors import InputError
 from kernels.core.user_files.attachments import FileContent
+from kernels.core.user_files.read_options import ReadOptions
 from kernels.core.user_files.tables.cells import Cell, Grid, Row
 from kernels.core.user_files.tables.decoding import decode
-from kernels.core.user_files.tables.options import ReadOptions
 from kernels.core.user_files.tables.workbooks import sheets_of
 
 

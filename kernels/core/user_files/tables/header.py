@@ -4,14 +4,14 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import lru_cache
 from itertools import islice
 
 from kernels.core.errors import InputError
+from kernels.core.user_files.read_options import ReadOptions, TimeUnit
 from kernels.core.user_files.tables.cells import Grid
-from kernels.core.user_files.tables.options import ReadOptions, TimeUnit
 
 MAX_TITLE_ROWS = 50
 
@@ -42,15 +42,21 @@ class Column:
     is_text: bool = False
     #: It is not read. The notice of an unused column says that this would make it count.
     counts_if: str = ""
+    #: Synonyms that count only where the others find nothing, and so never change what they find.
+    fallbacks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Header:
+    """A row of titles, and where the wanted columns are in it."""
+
     grid: Grid
     row: int
     titles: list[str]
     #: For each wanted column that is there, the positions whose titles could mean it.
     matches: dict[str, list[int]]
+    #: The optional columns that only a fallback found. A cell of these alone makes no row.
+    extras: frozenset[str] = frozenset()
 
     @property
     def unused(self) -> list[str]:
@@ -62,36 +68,44 @@ def find_header(
     name: str, grids: Sequence[Grid], columns: Sequence[Column], options: ReadOptions
 ) -> Header:
     """The row, among the first of any grid, that names the most wanted columns."""
-    passed_over = [column for column in columns if column.counts_if]
+    ignored = [column for column in columns if column.counts_if]
     columns = [column for column in columns if not column.counts_if]
     required = {column.name for column in columns if column.required}
-    found = [header for grid in grids if (header := _best_row(grid, columns))]
+    for use_fallbacks in (False, True):
+        found = [header for grid in grids if (header := _best_row(grid, columns, use_fallbacks))]
+        if any(required <= header.matches.keys() for header in found):
+            break
     if not found:
         raise InputError(f"{name}: is empty")
     header = max(found, key=lambda h: (required <= h.matches.keys(), len(h.matches)))
     place = f"{name}, row {header.row}"
     if missing := [c.name for c in columns if c.required and c.name not in header.matches]:
-        raise InputError(f"{place}: no column {_listed(missing)} among {_listed(header.titles)}")
-    rivals = [h.grid.sheet for h in found if h.matches.keys() >= (required or set(header.matches))]
-    if header.matches and header.grid.sheet is not None and len(rivals) > 1:
-        choice = options.spell("sheet", *map(str, rivals))
+        raise InputError(f"{place}: no column {_quoted(missing)} among {_quoted(header.titles)}")
+    sheets = [h.grid.sheet for h in found if h.matches.keys() >= (required or set(header.matches))]
+    if header.matches and header.grid.sheet is not None and len(sheets) > 1:
+        choice = options.spell("sheet", *map(str, sheets))
         raise InputError(f"{name}: several sheets hold such a table; choose with {choice}")
     for column, positions in header.matches.items():
         if len(positions) > 1:
-            titles = _listed([header.titles[position] for position in positions])
+            titles = _quoted([header.titles[position] for position in positions])
             raise InputError(f"{place}: {titles} could each be {column!r}; rename or remove one")
+    header = _with_optional_fallbacks(header, columns)
     _refuse_near_misses(place, header, columns)
-    _notice_unused(place, header.unused, passed_over)
+    _notice_unused(place, header.unused, ignored)
     return header
 
 
-def _best_row(grid: Grid, columns: Sequence[Column]) -> Header | None:
+def _best_row(grid: Grid, columns: Sequence[Column], use_fallbacks: bool) -> Header | None:
     best = None
     try:
         for number, cells in islice(grid.rows(), MAX_TITLE_ROWS):
             titles = [str(cell) for cell in cells]
             keys = [_key(title) for title in titles]
-            matches = {c.name: positions for c in columns if (positions := _positions(keys, c))}
+            matches = {
+                column.name: positions
+                for column in columns
+                if (positions := _positions(keys, column, use_fallbacks and column.required))
+            }
             if best is None or len(matches) > len(best.matches):
                 best = Header(grid, number, titles, matches)
     except InputError:
@@ -101,10 +115,25 @@ def _best_row(grid: Grid, columns: Sequence[Column]) -> Header | None:
     return best
 
 
-def _positions(keys: list[str], column: Column) -> list[int]:
-    own = [position for position, key in enumerate(keys) if key == _key(column.name)]
-    synonyms = {_key(synonym) for synonym in column.synonyms}
-    return own or [position for position, key in enumerate(keys) if key in synonyms]
+def _with_optional_fallbacks(header: Header, columns: Sequence[Column]) -> Header:
+    """Where several titles could be an optional column, none of them is used."""
+    keys = [_key(title) for title in header.titles]
+    extras = {
+        column.name: positions
+        for column in columns
+        if column.name not in header.matches
+        and len(positions := _positions(keys, column, use_fallbacks=True)) == 1
+    }
+    return replace(header, matches=header.matches | extras, extras=frozenset(extras))
+
+
+def _positions(keys: list[str], column: Column, use_fallbacks: bool = False) -> list[int]:
+    """Those of the column's own name, or else of its synonyms, or else of its fallbacks."""
+    for names in ((column.name,), column.synonyms, column.fallbacks if use_fallbacks else ()):
+        wanted = set(map(_key, names))
+        if positions := [position for position, key in enumerate(keys) if key in wanted]:
+            return positions
+    return []
 
 
 @lru_cache(maxsize=4096)
@@ -123,17 +152,17 @@ def _refuse_near_misses(place: str, header: Header, columns: Sequence[Column]) -
                 "If not, give it a less similar name"
             )
     if not header.matches:
-        raise InputError(f"{place}: no column is one of {_listed(list(absent.values()))}")
+        raise InputError(f"{place}: no column is one of {_quoted(list(absent.values()))}")
 
 
-def _notice_unused(place: str, unused: list[str], passed_over: Sequence[Column]) -> None:
+def _notice_unused(place: str, unused: list[str], ignored: Sequence[Column]) -> None:
     titles: dict[str, list[str]] = {}
-    for column in passed_over:
+    for column in ignored:
         for position in _positions([_key(title) for title in unused], column):
             titles.setdefault(column.counts_if, []).append(unused[position])
-    reasons = [f"; to make {_listed(each)} count, {cure}" for cure, each in titles.items()]
+    reasons = [f"; to make {_quoted(each)} count, {cure}" for cure, each in titles.items()]
     if unused:
-        notice = f"{place}: not using the column {_listed(unused)}{''.join(reasons)}"
+        notice = f"{place}: not using the column {_quoted(unused)}{''.join(reasons)}"
         warnings.warn(notice, stacklevel=2)
 
 
@@ -161,5 +190,5 @@ def stated_time_unit(
     return None
 
 
-def _listed(names: Sequence[str]) -> str:
+def _quoted(names: Sequence[str]) -> str:
     return ", ".join(repr(name[:60]) for name in names[:30] if name)

@@ -7,11 +7,15 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from kernels.core.errors import InputError
+from kernels.core.user_files.read_options import ReadOptions
 from kernels.core.user_files.tables.cells import Cell, Uncomputed
 from kernels.core.user_files.tables.header import Column, Header, stated_time_unit
-from kernels.core.user_files.tables.options import ReadOptions
 
 _TOTAL = re.compile(r"((grand )?totals?|sum):?", re.IGNORECASE)
+
+
+class NoRowsError(InputError):
+    """A table has its header and nothing else."""
 
 
 class Rows:
@@ -36,6 +40,7 @@ class Rows:
         self._cells: dict[str, list[Cell]] = {column: [] for column in header.matches}
         width = len(header.titles)
         titled = max(at for at, title in enumerate(header.titles) if title) + 1
+        main = [at for column, (at,) in header.matches.items() if column not in header.extras]
         for number, cells in header.grid.rows():
             if number <= header.row or cells == header.titles:
                 continue
@@ -46,18 +51,17 @@ class Rows:
                     f"{name}, row {number}: has more cells than the header; "
                     f"put a value that holds {self.separator!r} in double quotes"
                 )
-            wanted = [cells[at] if at < len(cells) else "" for (at,) in header.matches.values()]
-            if all(cell == "" for cell in wanted):
+            if all(at >= len(cells) or cells[at] == "" for at in main):
                 continue
             if len(self) == max_rows:
                 raise InputError(f"{name}: has more than the limit of {max_rows:,} rows")
             self.row_numbers.append(number)
-            for column, cell in zip(self._cells.values(), wanted, strict=True):
-                column.append(cell)
+            for column, (at,) in header.matches.items():
+                self._cells[column].append(cells[at] if at < len(cells) else "")
         self._drop_totals()
         self._refuse_uncomputed()
         if not self.row_numbers:
-            raise InputError(f"{name}: has no rows below its header")
+            raise NoRowsError(f"{name}: has no rows below its header")
 
     def __len__(self) -> int:
         return len(self.row_numbers)

@@ -8,12 +8,13 @@ from functools import cached_property
 from typing import TypeVar
 
 from kernels.core.user_files.attachments import FileContent
+from kernels.core.user_files.read_options import SECONDS_IN, ReadOptions
 from kernels.core.user_files.tables import date_columns, durations, numbers
 from kernels.core.user_files.tables.cells import Cell
 from kernels.core.user_files.tables.grids import grids_of
 from kernels.core.user_files.tables.header import Column, find_header
-from kernels.core.user_files.tables.options import SECONDS_IN, ReadOptions
 from kernels.core.user_files.tables.rows import Rows
+from kernels.core.words import folded
 
 MAX_ROWS = 2_000_000
 
@@ -65,11 +66,11 @@ class Table(Rows):
         return list(rows)
 
     def categories(self, column: str) -> list[str]:
-        """The column as text, with a notice of names that differ only as a slip would."""
+        """The column as text, with a notice of names that differ only as a typing error would."""
         texts = self.texts(column)
         alike: dict[str, str] = {}
         for name in dict.fromkeys(texts):
-            key = "".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+            key = folded(unicodedata.normalize("NFKC", name).rstrip("."))
             if (first := alike.setdefault(key, name)) != name:
                 self.notice(
                     texts.index(name), column, f"{name!r} is taken to differ from {first!r}"
@@ -100,13 +101,13 @@ class Table(Rows):
             if cell != ""
         ]
         if self.options.date_numbers not in (None, "plain"):
-            filled = [self._counted_date(each) for each in filled]
+            filled = [self._date_from_number(each) for each in filled]
         if not filled or not date_columns.is_date(filled[0].cell):
             plain = {column: self.numbers(column, columns[column]) for column in columns}
             if filled:
                 column, row, _ = filled[0]
                 given = [plain[column][each.row] for each in filled if each.column == column]
-                date_columns.refuse_counted_dates(self, filled[0], given)
+                date_columns.refuse_date_numbers(self, filled[0], given)
                 self._require_a_stated_unit(row, column)
             return plain, None
         elapsed, origin = date_columns.elapsed_times(self, filled, origin)
@@ -152,12 +153,12 @@ class Table(Rows):
         )
         return numbers.only_choice(map(numbers.readings, marked))
 
-    def _counted_date(self, filled: date_columns.Filled) -> date_columns.Filled:
+    def _date_from_number(self, filled: date_columns.Filled) -> date_columns.Filled:
         column, row, cell = filled
         if isinstance(cell, datetime) or not numbers.readings(self.text(cell)):
             return filled
         number = self.number(cell, row, column)
-        return filled._replace(cell=date_columns.counted_date(self, filled, number))
+        return filled._replace(cell=date_columns.date_from_number(self, filled, number))
 
     def _duration(self, cell: Cell, row: int, column: str) -> float:
         seconds = durations.seconds_in(text := self.text(cell))

@@ -70,25 +70,25 @@ def test_a_unit_that_only_the_machines_state_is_no_clash():
 
 
 @pytest.mark.parametrize(
-    ("cell", "runs", "strangers"),
+    ("cell", "runs", "jobless"),
     [
         ("*", ["all", "gate ox", "n/p", "ox", "poly"], None),
         ("all", ["all"], None),
         ("OX poly", ["ox", "poly"], None),
         ("ox/poly;", ["ox", "poly"], None),
         ("['n/p', 'gate ox']", ["gate ox", "n/p"], None),
-        ("poly\nthin ox, ox/nit", ["poly"], "'thin ox', 'ox/nit'"),
+        ("poly\nthin ox, ox/nit", ["poly"], "'thin ox' and 'ox/nit'"),
     ],
 )
-def test_a_machine_runs_just_the_families_that_are_listed(cell, runs, strangers):
+def test_a_machine_runs_just_the_families_that_are_listed(cell, runs, jobless):
     """The other machine is free only when every job is late."""
     families = ["all", "gate ox", "n/p", "ox", "poly"]
     jobs = HEADER + "".join(f"{name},{name},1,0,9\n" for name in families)
     with warnings.catch_warnings(record=True, action="always") as notices:
         solved = solve(jobs, f'tool,capacity,families,free\nlate,1,,50\nm,1,"{cell}",0')
     assert sorted(job for job, on in column(solved, "machine").items() if on == "m") == runs
-    notice = f"machines.csv, row 3, column 'families': no job is of the family {strangers}"
-    assert [str(each.message) for each in notices] == [notice] * bool(strangers)
+    notice = f"machines.csv, row 3, column 'families': no job is of the family {jobless}"
+    assert [str(each.message) for each in notices] == ([notice] if jobless else [])
 
 
 @pytest.mark.parametrize(

@@ -55,3 +55,16 @@ def test_a_unit_that_dates_cannot_be_given_in_gets_a_notice():
 def test_two_units_are_refused():
     with pytest.raises(InputError, match=r"'due \(h\)' and 'ready \(min\)' are different"):
         table_of("job,due (h),ready (min)\na,1,1")
+
+
+FALLING_BACK = (Column("job", fallbacks=("id", "name"), is_text=True), Column("due"))
+
+
+def test_a_fallback_never_makes_a_title_the_header():
+    assert table_of("Name,Monday,Due,today\njob,due\na,1", FALLING_BACK).texts("job") == ["a"]
+    assert table_of("Monday\nName,due\na,1", FALLING_BACK).texts("job") == ["a"]
+
+
+def test_two_fallbacks_for_a_required_column_are_refused():
+    with pytest.raises(InputError, match="'id', 'name' could each be 'job'"):
+        table_of("id,name,due\na,b,1", FALLING_BACK)

@@ -4,7 +4,6 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-import farm
 from tests.support import ROOT, cli, records, write
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -73,35 +72,6 @@ def test_solve_flowshop_meets_the_geometric_bound():
     assert [batch["orders"] for batch in solved["schedule"]] == [["a"], ["b"], ["c"], ["d"]]
     assert Path("chart.png").read_bytes().startswith(b"\x89PNG")
     assert "should end in" in cli(*FLOWSHOP, "orders.csv", "--gantt", "chart.doc", code=2).stderr
-
-
-def test_replay_by_hand():
-    """Greedy starts the job at 0 alone, and the next waits 9; MBS(2) holds the first for 1."""
-    write(
-        "families.csv",
-        "Recipe,Batch size,Processing time (min),Holding cost\n007,2,10,3\nidle,1,1,1",
-    )
-    write("log.csv", "family,timestamp\n007,2026-03-04 08:01\n007,2026-03-04 08:00")
-    replay = ("replay", "log.csv", "--families", "families.csv")
-    found = records(*replay, "--policy", "greedy", "--policy", "mbs(2)")
-    assert [(r["rank"], r["policy"], r["total_cost"], r["waiting_time"]) for r in found] == [
-        (1, "MBS(2)", 3, 0.5),
-        (2, "greedy", 27, 4.5),
-    ]
-    assert "different time units" in cli(*replay, "--time-unit", "hours", code=2).stderr
-    write("log.csv", "time,family\n0,007\n1,07")
-    assert "log.csv, row 3, column 'family': unknown family '07'" in cli(*replay, code=2).stderr
-
-
-def test_reproduce_gives_verdicts_a_report_and_resumes():
-    figures = farm.reproduce("Tangudu_Kurz", quick=True, inline=True, report="papers.html")
-    assert 58 in set(figures.loc[figures["verdict"] == "agrees", "ours"])
-    assert all(figures["rule"])
-    assert "Tangudu" in Path("papers.html").read_text()
-    again = cli("reproduce", "tangudu", "--quick", "--address", "127.0.0.1:1")
-    assert "computing" not in again.stderr
-    assert "not comparable" in again.stdout
-    assert "choose from duenyas-neale" in cli("reproduce", "nobody", code=2).stderr
 
 
 def test_what_may_be_a_slip_gets_a_notice():
