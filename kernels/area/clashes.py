@@ -23,11 +23,11 @@ def find_clash(best: Best, budget: Budget, refutes: Refuter, until: float = math
 
     def clashes(jobs: list[int]) -> bool:
         alone = area.limits_of(jobs)
-        part = Best(alone, alone.completed([[] for _ in alone.tubes]))
+        part = Best(alone, alone.completed([[] for _ in alone.machines]))
         if part.overdue and refutes(part):
             return True
         if not part.overdue and len(jobs) == len(area.latest):
-            plan = [[[jobs[job] for job in batch] for batch in line] for line in part.plan]
+            plan = [[[jobs[job] for job in batch] for batch in sequence] for sequence in part.plan]
             best.offer(area.completed(plan))
         return False
 

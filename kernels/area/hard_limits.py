@@ -6,6 +6,7 @@ from kernels.area.problem import Best
 from kernels.area.validation import ExactJob, place_of
 from kernels.core.errors import InputError
 from kernels.core.solving.answers import SearchFailedError
+from kernels.core.words import listed
 
 _MOST_NAMED = 20
 
@@ -55,20 +56,17 @@ def no_schedule(
 ) -> ImpossibleError | NoScheduleFoundError:
     culprits = sorted(best.clash or best.overdue)
     names = tuple(jobs[job].name for job in culprits)
-    listed = ", ".join(
-        f"{jobs[job].name!r} ({place_of(job, places)})" for job in culprits[:_MOST_NAMED]
-    )
-    if len(culprits) > _MOST_NAMED:
-        listed += f" and {len(culprits) - _MOST_NAMED:,} more"
+    described = [f"{jobs[job].name!r} ({place_of(job, places)})" for job in culprits]
+    which = listed(described, _MOST_NAMED)
     if len(best.clash) == 1:
-        cause = f"job {listed} cannot start by its latest_start, even with no other jobs"
+        cause = f"job {which} cannot start by its latest_start, even with no other jobs"
         return ImpossibleError(f"impossible: {cause}", names)
     if best.clash:
         cause = f"these {len(names)} jobs cannot all start by their latest_start"
-        return ImpossibleError(f"impossible: {cause}, even with no other jobs: {listed}", names)
+        return ImpossibleError(f"impossible: {cause}, even with no other jobs: {which}", names)
     how, cure = ("by batc", "the method exact") if method == "batc" else ("in time", "more time")
     return NoScheduleFoundError(
         f"no schedule that meets every latest_start was found {how}, but one may exist: try "
-        f"{cure}. The best attempt starts these jobs too late: {listed}",
+        f"{cure}. The best attempt starts these jobs too late: {which}",
         names,
     )

@@ -74,9 +74,6 @@ class Incumbent:
     def settled(self) -> bool:
         return self.finished or self.bound == self.cost
 
-    def take(self, batches: Batches) -> None:
-        self.batches, self.cost = batches, self.instance.cost(batches)
-
     def offer(self, batches: Batches) -> None:
         """Take a schedule if it is better."""
         cost = self.instance.cost(batches)

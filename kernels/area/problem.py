@@ -2,21 +2,36 @@
 
 import math
 import threading
-from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from kernels.area.instance import Batches, Incumbent, Instance, whole
 from kernels.area.validation import ExactJob, ExactMachine
 
 #: By machine, its batches in turn. Every batch starts as early as it can.
 Plan = list[Batches]
+Time = TypeVar("Time", int, float)
 
 
-class Tube(NamedTuple):
-    """A machine. Equal tubes are interchangeable."""
+def first_uptime(starts: Any, ends: Any, low: int, stop: int, time: Time, length: Time) -> Time:
+    """The first time from `time` on at which `length` fits between the downtimes `low:stop`.
+
+    The annealer compiles this too, so it cannot use `bisect`.
+    """
+    high = stop
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if ends[middle] <= time else (low, middle)
+    while low < stop and time + length > starts[low]:
+        time = ends[low]
+        low += 1
+    return time
+
+
+class AreaMachine(NamedTuple):
+    """A machine in the area's whole numbers. Equal machines are interchangeable."""
 
     #: By family: the size that fits in a batch, or 0.
     room: tuple[int, ...]
@@ -27,12 +42,8 @@ class Tube(NamedTuple):
 
     def start(self, earliest: int, length: int) -> int:
         """The first time from `earliest` on at which it is up for this long."""
-        time = max(earliest, self.free_from)
-        for index in range(bisect_right(self.down_ends, time), len(self.down_ends)):
-            if time + length <= self.down_starts[index]:
-                break
-            time = self.down_ends[index]
-        return time
+        time, ends = max(earliest, self.free_from), self.down_ends
+        return first_uptime(self.down_starts, ends, 0, len(ends), time, length)
 
 
 class Area(Instance):
@@ -67,14 +78,16 @@ class Area(Instance):
             )
             for capacity, families in {(each.capacity, each.families) for each in machines}
         }
-        self.tubes = [self._tube(each, rooms[each.capacity, each.families]) for each in machines]
-        first, *others = self.tubes
+        self.machines = [
+            self._machine(each, rooms[each.capacity, each.families]) for each in machines
+        ]
+        first, *others = self.machines
         #: The problem of Tangudu and Kurz. Only then does `capacity` describe the area.
         self.is_one_plain_machine = all(job.size == 1 for job in jobs) and not (
             others or limits or first.free_from or first.down_ends
         )
 
-    def _tube(self, machine: ExactMachine, room: tuple[int, ...]) -> Tube:
+    def _machine(self, machine: ExactMachine, room: tuple[int, ...]) -> AreaMachine:
         starts: list[int] = []
         ends: list[int] = []
         for start, end in sorted(whole(span, self.time_scale) for span in machine.downtimes):
@@ -84,29 +97,29 @@ class Area(Instance):
                 starts.append(start)
                 ends.append(end)
         [free_from] = whole([max(machine.available_from, 0)], self.time_scale)
-        return Tube(room, free_from, tuple(starts), tuple(ends))
+        return AreaMachine(room, free_from, tuple(starts), tuple(ends))
 
     def limits_of(self, jobs: Iterable[int]) -> "Area":
         """These jobs alone and at no cost, so that only their hard limits matter."""
         given, machines = self._given
         return Area([given[job]._replace(weight=0) for job in jobs], machines)
 
-    def takes(self, tube: Tube, job: int) -> bool:
-        return self.size[job] <= tube.room[self.family[job]]
+    def takes(self, machine: AreaMachine, job: int) -> bool:
+        return self.size[job] <= machine.room[self.family[job]]
 
-    def fits(self, tube: Tube, batch: Sequence[int]) -> bool:
-        return sum([self.size[job] for job in batch]) <= tube.room[self.family[batch[0]]]
+    def fits(self, machine: AreaMachine, batch: Sequence[int]) -> bool:
+        return sum([self.size[job] for job in batch]) <= machine.room[self.family[batch[0]]]
 
-    def start(self, tube: Tube, batch: Sequence[int], free_at: int) -> int:
+    def start(self, machine: AreaMachine, batch: Sequence[int], free_at: int) -> int:
         ready = max(free_at, *[self.ready[job] for job in batch])
-        return tube.start(ready, self.processing[batch[0]])
+        return machine.start(ready, self.processing[batch[0]])
 
     def timed(self, plan: Plan) -> Iterator[tuple[int, list[int], int, int]]:
         """Each batch's machine, jobs, start and end."""
         for machine, batches in enumerate(plan):
             end = 0
             for batch in batches:
-                start = self.start(self.tubes[machine], batch, end)
+                start = self.start(self.machines[machine], batch, end)
                 end = start + self.processing[batch[0]]
                 yield machine, batch, start, end
 
@@ -116,31 +129,31 @@ class Area(Instance):
 
     def completed(self, plan: Plan) -> Plan:
         """With each job that it lacks in a batch of its own, on the machine that is free first."""
-        free_at = [tube.free_from for tube in self.tubes]
+        free_at = [machine.free_from for machine in self.machines]
         left = set(self.jobs)
         for machine, batch, _, end in self.timed(plan):
             free_at[machine] = end
             left.difference_update(batch)
         plan = [list(batches) for batches in plan]
         for job in sorted(left, key=lambda job: (self.ready[job], job)):
-            able = (machine for machine, tube in enumerate(self.tubes) if self.takes(tube, job))
+            able = (at for at, each in enumerate(self.machines) if self.takes(each, job))
             machine = min(able, key=free_at.__getitem__)
             plan[machine].append([job])
-            start = self.start(self.tubes[machine], [job], free_at[machine])
+            start = self.start(self.machines[machine], [job], free_at[machine])
             free_at[machine] = start + self.processing[job]
         return plan
 
     @cached_property
     def earliest(self) -> list[int]:
         """By job: its start if it had the area to itself."""
-        tubes = sorted(set(self.tubes), key=lambda tube: (tube.free_from, len(tube.down_ends)))
+        machines = sorted(set(self.machines), key=lambda m: (m.free_from, len(m.down_ends)))
 
         def earliest(job: int) -> int:
             starts = []
-            for tube in tubes:
-                if self.takes(tube, job):
-                    starts.append(tube.start(self.ready[job], self.processing[job]))
-                    if starts[-1] == max(self.ready[job], tube.free_from):
+            for machine in machines:
+                if self.takes(machine, job):
+                    starts.append(machine.start(self.ready[job], self.processing[job]))
+                    if starts[-1] == max(self.ready[job], machine.free_from):
                         break
             return min(starts)
 
@@ -149,10 +162,9 @@ class Area(Instance):
     @cached_property
     def cost_step(self) -> int:
         """Every plan's cost is a multiple of this."""
-        times = [time for tube in self.tubes for time in (tube.free_from, *tube.down_ends)]
-        return math.gcd(*self.length, *self.ready, *self.due, *times) * max(
-            math.gcd(*self.weight), 1
-        )
+        times = [time for each in self.machines for time in (each.free_from, *each.down_ends)]
+        weight_step = max(math.gcd(*self.weight), 1)
+        return math.gcd(*self.length, *self.ready, *self.due, *times) * weight_step
 
 
 class Best:
@@ -184,9 +196,9 @@ class Best:
 
     def offer(self, plan: Plan) -> None:
         """Take a plan if it is better."""
-        tubes = zip(self.area.tubes, plan, strict=True)
+        machines = zip(self.area.machines, plan, strict=True)
         # Sizes with many digits may have fitted only as floats.
-        if all(self.area.fits(tube, batch) for tube, batches in tubes for batch in batches):
+        if all(self.area.fits(each, batch) for each, batches in machines for batch in batches):
             overdue, cost = self._judged(plan)
             with self._lock:
                 if (len(overdue), cost) < (len(self.overdue), self.cost):

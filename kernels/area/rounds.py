@@ -9,7 +9,8 @@ from kernels.area.annealing.coolings import Coolings
 from kernels.area.bounds.prover import Prover, refutes
 from kernels.area.clashes import find_clash
 from kernels.area.problem import Best
-from kernels.area.scaled import Floats
+from kernels.area.scaled import ScaledArrays
+from kernels.core.machine import usable_cores
 from kernels.core.solving import Budget
 
 #: Work for the proof that is always worth it, of about a nanosecond a unit.
@@ -18,17 +19,19 @@ _LEAST_WORK = 10**8
 _PATIENCE = 20
 
 
-def run_rounds(best: Best, budget: Budget, workers: int) -> None:
-    floats, over = Floats(best.area), threading.Event()
+def run_rounds(best: Best, budget: Budget, workers: int | None) -> None:
+    """On `workers` threads, or on one for each core that this process may use."""
+    workers = workers or usable_cores()
+    scaled, over = ScaledArrays(best.area), threading.Event()
 
     def coolings(seed: int) -> Coolings:
         return Coolings(
-            best, floats, budget, seed, lambda: not (best.settled or budget.spent or over.is_set())
+            best, scaled, budget, seed, lambda: not (best.settled or budget.spent or over.is_set())
         )
 
     own, prover = coolings(0), None
     total = searched = stalled = 0
-    standing: tuple[int, ...] = ()
+    reached: tuple[int, ...] = ()
     with ThreadPoolExecutor(workers) as pool:
         helpers = []
         try:
@@ -43,12 +46,12 @@ def run_rounds(best: Best, budget: Budget, workers: int) -> None:
                     refuter = partial(refutes, budget=budget, work=total // 2 + _LEAST_WORK)
                     find_clash(best, budget, refuter, until=2 * budget.elapsed)
                 if not best.overdue:
-                    prover = prover or Prover(best, floats, budget, _horizon(best))
+                    prover = prover or Prover(best, scaled, budget, _horizon(best))
                     prover.raise_prices(work // 4)
                     if prover.relaxation.converged:
                         prover.branch(total + _LEAST_WORK)
-                before, standing = standing, (len(best.overdue), best.cost, best.bound)
-                stalled = stalled + 1 if own.is_mature and standing == before else 0
+                before, reached = reached, (len(best.overdue), best.cost, best.bound)
+                stalled = stalled + 1 if own.at_full_length and reached == before else 0
                 if stalled == _PATIENCE and math.isinf(budget.time_limit):
                     break
         finally:

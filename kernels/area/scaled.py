@@ -24,22 +24,24 @@ FAMILY = np.dtype([("length", "f8"), ("first", "i8"), ("stop", "i8"), ("one_size
 MACHINE = np.dtype([("free_from", "f8"), ("first", "i8"), ("stop", "i8")])
 
 
-class Shop(NamedTuple):
+class Problem(NamedTuple):
+    """What compiled code reads of an area."""
+
     #: By family, and then by ready time.
     jobs: np.ndarray
     families: np.ndarray
     machines: np.ndarray
     #: By machine and family.
     room: np.ndarray
-    #: Rows of a start and an end.
-    downtimes: np.ndarray
+    down_starts: np.ndarray
+    down_ends: np.ndarray
 
 
-class Floats:
-    """Units are powers of two, so whole numbers of up to 53 bits stay exact."""
+class ScaledArrays:
+    """A `Problem` and its units: powers of two, so whole numbers of up to 53 bits stay exact."""
 
     def __init__(self, area: Area) -> None:
-        #: The area's number for each job of the shop.
+        #: The area's number for each job of the problem.
         self.order = sorted(area.jobs, key=lambda job: (area.family[job], area.ready[job]))
         self.time_unit = time = 1 << max(area.length).bit_length()
         weight, size = (1 << max(each).bit_length() for each in (area.weight, area.size))
@@ -63,20 +65,16 @@ class Floats:
             (length / time, first, stop, all(area.size[j] == 1 for j in self.order[first:stop]))
             for length, first, stop in zip(area.length, edges, edges[1:], strict=False)
         ]
-        edges = [0, *accumulate(len(tube.down_ends) for tube in area.tubes)]
+        edges = [0, *accumulate(len(machine.down_ends) for machine in area.machines)]
         machines = [
-            (tube.free_from / time, first, stop)
-            for tube, first, stop in zip(area.tubes, edges, edges[1:], strict=False)
+            (machine.free_from / time, first, stop)
+            for machine, first, stop in zip(area.machines, edges, edges[1:], strict=False)
         ]
-        downtimes = [
-            (start / time, end / time)
-            for tube in area.tubes
-            for start, end in zip(tube.down_starts, tube.down_ends, strict=True)
-        ]
-        self.shop = Shop(
+        self.problem = Problem(
             jobs,
             np.array(families, FAMILY),
             np.array(machines, MACHINE),
-            np.array([[room / size for room in tube.room] for tube in area.tubes]),
-            np.array(downtimes).reshape(-1, 2),
+            np.array([[room / size for room in machine.room] for machine in area.machines]),
+            np.array([start / time for each in area.machines for start in each.down_starts], float),
+            np.array([end / time for each in area.machines for end in each.down_ends], float),
         )

@@ -6,7 +6,7 @@ from kernels.area.small import SMALL, solve_small
 from kernels.core.solving import Budget
 
 
-def improve(best: Best, budget: Budget, workers: int) -> None:
+def improve(best: Best, budget: Budget, workers: int | None) -> None:
     """Improve `best` until it is settled or the budget is spent."""
     if best.settled or budget.spent:
         return

@@ -12,6 +12,8 @@ from kernels.flowshop.instance import Plan
 
 
 class Assignment(NamedTuple):
+    """The job of each order, now and in the best schedule."""
+
     capacity: int
     sizes: NDArray[np.int64]
     times: NDArray[np.float64]

@@ -30,7 +30,7 @@ class Incumbent:
         if makespan < self.makespan or not self.plan:
             self.plan, self.makespan = plan, makespan
 
-    def standing(self) -> tuple[float | None, float]:
+    def cost_and_bound(self) -> tuple[float | None, float]:
         return self.clock.time(self.makespan) if self.plan else None, self.clock.time(self.bound)
 
     def solution(self, interrupted: bool) -> Solution:

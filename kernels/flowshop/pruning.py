@@ -23,6 +23,7 @@ def slack(search: Search, depth: int, end: int, first: int, last: int) -> float:
 
 @inlined
 def machines_have_time(search: Search, depth: int) -> bool:
+    """On each machine i: pᵢ · volume ≤ slack(i, i)."""
     volume = search.levels[depth].volume
     for machine in range(search.times.shape[1]):
         if search.times[0, machine] * volume > slack(search, depth, 0, machine, machine):
@@ -32,7 +33,10 @@ def machines_have_time(search: Search, depth: int) -> bool:
 
 @inlined
 def room(search: Search, depth: int, end: int, before: int) -> float:
-    """The largest load of a job that has `before` of the remaining volume on the side of `end`."""
+    """The largest load of a job that has `before` of the remaining volume on the side of `end`.
+
+    For machines i < k: pᵢ · before + (pᵢ + … + pₖ₋₁) · load + pₖ · (volume − before) ≤ slack(i, k).
+    """
     times, after = search.times, search.levels[depth].volume - before
     most = math.inf
     for first in range(times.shape[1]):
@@ -59,7 +63,12 @@ def volume_held(search: Search, depth: int, end: int, jobs: int, largest: int) -
 
 @inlined
 def load_limits(search: Search, depth: int) -> tuple[int, float]:
-    """A load that no remaining job can exceed, and one that is safe in any sequence."""
+    """A load that no remaining job can exceed, and one that is safe in any sequence.
+
+    For machines i < k, with P = pᵢ + … + pₖ, both are the load at which
+    p · volume + (P − p) · load = slack(i, k). For the first p is min(pᵢ, pₖ), and for the second
+    max(pᵢ, …, pₖ). One pass over the pairs gives both.
+    """
     times, volume = search.times, search.levels[depth].volume
     largest = safe = float(min(search.capacity, volume))
     for first in range(times.shape[1]):
@@ -78,18 +87,31 @@ def load_limits(search: Search, depth: int) -> tuple[int, float]:
 
 @inlined
 def may_pack(search: Search, jobs: int, capacity: int) -> bool:
-    """Two bounds of bin packing, each for the orders of at least one size.
+    """Whether the orders left pass two bounds of bin packing."""
+    return _count_fits(search, jobs, capacity) and _volume_fits(search, jobs, capacity)
 
-    A job holds only so many of them, and none fits beside an order that is too large (Martello
-    and Toth's L2).
+
+@inlined
+def _count_fits(search: Search, jobs: int, capacity: int) -> bool:
+    """For each size s: the number of orders of at least s ≤ jobs · ⌊capacity / s⌋."""
+    orders = 0
+    for kind in range(len(search.sizes)):
+        orders += search.counts[kind]
+        if search.counts[kind] > 0 and orders > jobs * float(capacity // search.sizes[kind]):
+            return False
+    return True
+
+
+@inlined
+def _volume_fits(search: Search, jobs: int, capacity: int) -> bool:
+    """Martello and Toth's L2. For each size s ≤ capacity / 2: Σ sizes from s up ≤ jobs · capacity.
+
+    An order above capacity − s counts as a full job, since none of those fits beside it.
     """
     sizes, counts = search.sizes, search.counts
-    orders = volume = 0
+    volume = 0
     for kind in range(len(sizes)):
-        orders += counts[kind]
         volume += counts[kind] * sizes[kind]
-        if counts[kind] > 0 and orders > jobs * float(capacity // sizes[kind]):
-            return False
     large = 0
     for kind in range(len(sizes) - 1, -1, -1):
         if 2 * sizes[kind] > capacity:

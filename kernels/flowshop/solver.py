@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from kernels.core.solving import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Budget
 from kernels.core.solving.methods import method_named
 from kernels.core.solving.progress import Progress, reporting
+from kernels.core.words import counted
 from kernels.flowshop.checker import check
 from kernels.flowshop.construction import best_fit_decreasing, spread_and_sequence
 from kernels.flowshop.incumbent import Incumbent
@@ -57,7 +58,7 @@ def solve(
     if sum(instance.sizes) > instance.jobs * instance.capacity:
         raise _cannot_pack(instance, capacity)
     best = Incumbent(instance)
-    with budget, reporting(progress, best.standing):
+    with budget, reporting(progress, best.cost_and_bound):
         packing = best_fit_decreasing(instance)
         if len(packing) > instance.jobs:
             packing = _search_for_packing(best, budget, capacity)
@@ -96,7 +97,7 @@ def _search_for_packing(best: Incumbent, budget: Budget, capacity: float) -> Pla
 
 
 def _cannot_pack(instance: Instance, capacity: float, proven: bool = True) -> UnpackableError:
-    into = f"{instance.jobs} job{'s' * (instance.jobs > 1)} of capacity {float(capacity):.12g}"
+    into = f"{counted(instance.jobs, 'job')} of capacity {float(capacity):.12g}"
     total = f"{instance.items(sum(instance.sizes)):.12g} items"
     enough = f"{len(best_fit_decreasing(instance))} jobs would be enough"
     if proven:

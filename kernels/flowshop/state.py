@@ -38,6 +38,8 @@ CURSOR = np.dtype(
 
 
 class Search(NamedTuple):
+    """The problem, the jobs placed so far, and the table of failed states."""
+
     capacity: int
     jobs: int
     #: By kind, largest first.

@@ -1,7 +1,6 @@
 """`solve`: from a list of jobs to a checked schedule."""
 
 import math
-import os
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from numbers import Integral, Real
@@ -59,7 +58,7 @@ def solve(
         method: `exact` or `batc`; for one machine also `paper`, `bia` or `tree`.
         time_limit: In seconds, or None for no limit.
         memory_limit: In megabytes, for the search's tables, or None for no limit.
-        workers: The most cores to use, or None for all.
+        workers: The most cores to use, or None for all that this process may use.
         progress: A function that another thread calls four times a second, with the best cost so
             far and the bound. The cost is None until a schedule meets the hard limits.
         dominance_1: For `paper`: use Dominance Property 1.
@@ -83,7 +82,7 @@ def solve(
     """
     method = method_named(method, METHODS)
     exact_machines = _machines(machines, capacity)
-    workers = _all_cores() if workers is None else _count("workers", workers, _MOST_WORKERS)
+    workers = None if workers is None else _count("workers", workers, _MOST_WORKERS)
     if isinstance(look_ahead, bool) or not (
         isinstance(look_ahead, Real) and 1e-30 <= float(look_ahead) <= 1e30
     ):
@@ -97,14 +96,14 @@ def solve(
     alone = Incumbent.first(area, greedy_batches(area)) if area.is_one_plain_machine else None
     if not alone and method not in AREA_METHODS:
         raise ParameterError("method", only_for_one_machine(method))
-    best = Best(area, [alone.batches] if alone else area.completed([[] for _ in area.tubes]))
+    best = Best(area, [alone.batches] if alone else area.completed([[] for _ in area.machines]))
 
-    def standing() -> tuple[float | None, float]:
+    def cost_and_bound() -> tuple[float | None, float]:
         known = [best, alone] if alone else [best]
         cost = min(each.cost for each in known) / area.cost_scale
         return None if best.overdue else cost, max(each.bound for each in known) / area.cost_scale
 
-    with budget, reporting(progress, standing):
+    with budget, reporting(progress, cost_and_bound):
         if method == "batc":
             best, alone = Best(area, batc(area, float(look_ahead), budget)), None
         elif alone and method in ("bia", "paper"):
@@ -148,10 +147,6 @@ def _count(name: str, value: object, most: float = math.inf) -> int:
         limits = "1 or more" if most == math.inf else f"from 1 to {most:,}"
         raise ParameterError(name, f"the {name} must be a whole number, {limits}, not {value!r}")
     return int(value)
-
-
-def _all_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _as_in_the_paper(

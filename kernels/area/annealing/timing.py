@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from kernels.area.annealing.assignment import Seating, can_reseat, reopen
+from kernels.area.annealing.assignment import Transportation, can_reassign, reopen
 from kernels.area.annealing.state import (
     NONE,
-    Walk,
+    Schedule,
     batch_cost,
     first_start,
     free_at,
@@ -15,45 +15,52 @@ from kernels.area.annealing.state import (
     load,
     touch,
 )
-from kernels.area.scaled import Shop
+from kernels.area.scaled import Problem
 from kernels.core.compiling.jit import inlined
 
 #: How many batches of an edit are reopened. Those after them keep their jobs, which is quicker.
-_FOCUS = 3
+_MOST_REOPENED = 3
 
 
 @inlined
 def time_edit(
-    shop: Shop, walk: Walk, seating: Seating, state: Any, index: int, allowance: float
+    problem: Problem,
+    schedule: Schedule,
+    transport: Transportation,
+    state: Any,
+    index: int,
+    allowance: float,
 ) -> float:
     """The change in cost from one edit, or infinity once it cannot stay within `allowance`.
 
-    For batches that are reopened this is an estimate from below, which `reseat` corrects.
+    For batches that are reopened this is an estimate from below, which `reassign` corrects.
     """
-    edit = walk.edits[index]
-    machine, time = edit.machine, free_at(shop, walk, edit.machine, edit.low)
-    change, focus = 0.0, _FOCUS * state.reseats
-    for step in range(edit.count + walk.lengths[machine] - edit.high):
+    edit = schedule.edits[index]
+    machine, time = edit.machine, free_at(problem, schedule, edit.machine, edit.low)
+    change, to_reopen = 0.0, _MOST_REOPENED * state.reassigns
+    for step in range(edit.count + schedule.lengths[machine] - edit.high):
         is_edited = step < edit.count
         number = (
-            walk.inserts[index, step]
+            schedule.inserts[index, step]
             if is_edited
-            else walk.lines[machine, edit.high + step - edit.count]
+            else schedule.sequences[machine, edit.high + step - edit.count]
         )
-        batch = walk.batches[number]
-        opens = number == state.held or (focus > 0 and can_reseat(shop, machine, batch.family))
+        batch = schedule.batches[number]
+        opens = number == state.held or (
+            to_reopen > 0 and can_reassign(problem, machine, batch.family)
+        )
         arrives = batch.machine != machine
         if is_edited and (arrives or batch.stale):
-            room = shop.room[machine, batch.family]
-            if room == 0 or (not opens and load(shop, walk, number) > room):
+            room = problem.room[machine, batch.family]
+            if room == 0 or (not opens and load(problem, schedule, number) > room):
                 return math.inf
-        hold = last_ready(shop, walk, number) if batch.stale else batch.hold
+        ready = last_ready(problem, schedule, number) if batch.stale else batch.ready
         if number == state.held:
-            hold = state.hold
-        elif opens and state.loose and (is_edited or hold < batch.start):
-            hold = 0.0
-        length = shop.families[batch.family].length
-        start = first_start(shop, machine, max(time, hold), length)
+            ready = state.held_until
+        elif opens and state.ignores_ready and (is_edited or ready < batch.start):
+            ready = 0.0
+        length = problem.families[batch.family].length
+        start = first_start(problem, machine, max(time, ready), length)
         if batch.count or opens:
             time = start + length
         state.work += 10
@@ -61,13 +68,13 @@ def time_edit(
             if is_edited:
                 continue
             break
-        touch(walk, state, number)
+        touch(schedule, state, number)
         batch.trial_machine, batch.trial_start = machine, start
         if opens:
-            focus -= 1
-            change += reopen(shop, walk, seating, state, number)
+            to_reopen -= 1
+            change += reopen(problem, schedule, transport, state, number)
         else:
-            batch.trial_cost = batch_cost(shop, walk, state, number, start)
+            batch.trial_cost = batch_cost(problem, schedule, state, number, start)
             change += batch.trial_cost - batch.cost
             if change > allowance and start > batch.start and not is_edited:
                 return math.inf
@@ -75,78 +82,78 @@ def time_edit(
 
 
 @inlined
-def keep_trial(shop: Shop, walk: Walk, state: Any) -> None:
-    """Apply the edits, and the jobs' `trial_batch` if they were reseated."""
+def keep_trial(problem: Problem, schedule: Schedule, state: Any) -> None:
+    """Apply the edits, and the jobs' `trial_batch` if they were reassigned."""
     for index in range(state.edits):
-        edit = walk.edits[index]
-        line, length = walk.lines[edit.machine], walk.lengths[edit.machine]
+        edit = schedule.edits[index]
+        sequence, length = schedule.sequences[edit.machine], schedule.lengths[edit.machine]
         growth = edit.count - (edit.high - edit.low)
         for step in range(length - edit.high if growth else 0):
             position = length - 1 - step if growth > 0 else edit.high + step
-            line[position + growth] = line[position]
+            sequence[position + growth] = sequence[position]
         for step in range(edit.count):
-            line[edit.low + step] = walk.inserts[index, step]
-            walk.batches[line[edit.low + step]].machine = edit.machine
-        walk.lengths[edit.machine] += growth
+            sequence[edit.low + step] = schedule.inserts[index, step]
+            schedule.batches[sequence[edit.low + step]].machine = edit.machine
+        schedule.lengths[edit.machine] += growth
     for index in range(state.changed):
-        batch = walk.batches[walk.changed[index]]
-        batch.rent, batch.stale = batch.trial_rent, batch.count > 0 or batch.machine != NONE
+        batch = schedule.batches[schedule.changed[index]]
+        batch.dual, batch.stale = batch.trial_dual, batch.count > 0 or batch.machine != NONE
     top = state.unused
     state.unused -= state.lent
     for index in range(state.unused, top):
-        number = walk.unused[index]
-        batch = walk.batches[number]
+        number = schedule.unused[index]
+        batch = schedule.batches[number]
         if batch.machine == NONE and batch.count:  # A spare one that has been given jobs.
             batch.machine = batch.trial_machine
-            walk.lines[batch.machine, walk.lengths[batch.machine]] = number
-            walk.lengths[batch.machine] += 1
+            schedule.sequences[batch.machine, schedule.lengths[batch.machine]] = number
+            schedule.lengths[batch.machine] += 1
         elif batch.machine == NONE:
-            _release(walk, state, number)
+            _release(schedule, state, number)
     if state.dropped != NONE:
-        _release(walk, state, state.dropped)
+        _release(schedule, state, state.dropped)
     for index in range(state.edits):
-        settle(shop, walk, state, walk.edits[index].machine)
+        retime(problem, schedule, state, schedule.edits[index].machine)
     for index in range(state.changed):
-        if walk.batches[walk.changed[index]].stale:
-            settle(shop, walk, state, walk.batches[walk.changed[index]].machine)
+        if schedule.batches[schedule.changed[index]].stale:
+            retime(problem, schedule, state, schedule.batches[schedule.changed[index]].machine)
 
 
 @inlined
-def settle(shop: Shop, walk: Walk, state: Any, machine: int) -> None:
+def retime(problem: Problem, schedule: Schedule, state: Any, machine: int) -> None:
     """Start each of a machine's batches as early as its jobs allow, and drop the empty ones."""
-    time, kept = shop.machines[machine].free_from, 0
-    for position in range(walk.lengths[machine]):
-        number = walk.lines[machine, position]
-        batch = walk.batches[number]
+    time, kept = problem.machines[machine].free_from, 0
+    for position in range(schedule.lengths[machine]):
+        number = schedule.sequences[machine, position]
+        batch = schedule.batches[number]
         if batch.count == 0:
-            _release(walk, state, number)
+            _release(schedule, state, number)
             continue
         if batch.stale:
-            batch.hold = last_ready(shop, walk, number)
-        length = shop.families[batch.family].length
-        start = first_start(shop, machine, max(time, batch.hold), length)
+            batch.ready = last_ready(problem, schedule, number)
+        length = problem.families[batch.family].length
+        start = first_start(problem, machine, max(time, batch.ready), length)
         if batch.stale or start != batch.start:
-            cost = batch_cost(shop, walk, state, number, start)
+            cost = batch_cost(problem, schedule, state, number, start)
             state.cost += cost - batch.cost
             batch.start = batch.trial_start = start
             batch.cost = batch.trial_cost = cost
-            for seat in range(batch.count):
-                job = walk.members[number, seat]
-                place = walk.places[job]
-                place.batch = place.trial_batch = number
-                place.price = job_cost(shop.jobs[job], start, state) + batch.rent
+            for place in range(batch.count):
+                job = schedule.members[number, place]
+                entry = schedule.jobs[job]
+                entry.batch = entry.trial_batch = number
+                entry.price = job_cost(problem.jobs[job], start, state) + batch.dual
         batch.machine = batch.trial_machine = machine
         batch.position, batch.stale = kept, False
-        walk.lines[machine, kept] = number
+        schedule.sequences[machine, kept] = number
         time, kept = start + length, kept + 1
-    walk.lengths[machine] = kept
+    schedule.lengths[machine] = kept
     state.work += 4 * kept
 
 
 @inlined
-def _release(walk: Walk, state: Any, number: int) -> None:
-    batch = walk.batches[number]
+def _release(schedule: Schedule, state: Any, number: int) -> None:
+    batch = schedule.batches[number]
     state.cost -= batch.cost
     batch.cost, batch.count, batch.stale = 0.0, 0, False
-    walk.unused[state.unused] = number
+    schedule.unused[state.unused] = number
     state.unused += 1

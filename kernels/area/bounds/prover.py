@@ -6,29 +6,31 @@ from kernels.area.bounds.grid import Grid
 from kernels.area.bounds.mip import Model
 from kernels.area.bounds.relaxation import Relaxation
 from kernels.area.problem import Best
-from kernels.area.scaled import Floats
+from kernels.area.scaled import ScaledArrays
 from kernels.area.small import SMALL, solve_small
 from kernels.core.solving import Budget
 
 #: Work, of about a nanosecond a unit, between two looks at the clock; and for a node of the MIP.
 _SLICE, _NODE = 3 * 10**7, 2 * 10**6
-#: The MIP's first node takes about this work, times the square of the number of its seats.
+#: The MIP's first node takes about this work, times the square of the number of its assignments.
 _ROOT = 300
 #: The MIP may take this share of the time that is left.
 _MIP_SHARE = 1 / 3
 
 
 class Prover:
+    """Raises the bound of `best`, a given amount of work at a time."""
+
     def __init__(
-        self, best: Best, floats: Floats, budget: Budget, horizon: int, is_rough: bool = False
+        self, best: Best, scaled: ScaledArrays, budget: Budget, horizon: int, is_rough: bool = False
     ) -> None:
-        self._best, self._floats, self._budget = best, floats, budget
+        self._best, self._scaled, self._budget = best, scaled, budget
         self._start_over(horizon, is_rough)
 
     def _start_over(self, horizon: int, is_rough: bool = False) -> None:
         self._horizon = horizon
         memory = self._budget.memory_bytes // 2
-        self.relaxation = Relaxation(Grid(self._best.area, self._floats, horizon, memory, is_rough))
+        self.relaxation = Relaxation(Grid(self._best.area, self._scaled, horizon, memory, is_rough))
         self._mip_work: float = 0
 
     @property
@@ -49,9 +51,9 @@ class Prover:
         """After `raise_prices`, run the MIP, if this work may be enough and is more than before."""
         if not self._going or work < 3 * self._mip_work:
             return
-        most_seats = min(math.isqrt(work // _ROOT), self._budget.memory_bytes // 10**4)
-        model = Model(self.relaxation, self._best.cost_to_beat, most_seats)
-        if model.size > most_seats:
+        most_assignments = min(math.isqrt(work // _ROOT), self._budget.memory_bytes // 10**4)
+        model = Model(self.relaxation, self._best.cost_to_beat, most_assignments)
+        if model.size > most_assignments:
             return
         self._mip_work = work
         if model.solve(self._best, self._budget, work // _NODE + 1, _MIP_SHARE) and self._going:
@@ -65,9 +67,9 @@ def refutes(part: Best, budget: Budget, work: int) -> bool:
     """Whether jobs that all have hard limits, and no costs, are proven to have no plan."""
     if len(part.area.jobs) <= SMALL:
         return solve_small(part, budget)
-    floats, horizon = Floats(part.area), max(part.area.latest.values()) + 1
+    scaled, horizon = ScaledArrays(part.area), max(part.area.latest.values()) + 1
     for is_rough in (True, False):
-        prover = Prover(part, floats, budget, horizon, is_rough)
+        prover = Prover(part, scaled, budget, horizon, is_rough)
         prover.raise_prices(work // 8)
         prover.branch(8 * work)  # Without costs the MIP is far easier.
         if part.bound or not part.overdue or prover.relaxation.grid.is_exact:

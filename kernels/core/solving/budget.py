@@ -48,7 +48,7 @@ class Budget:
         self._started = time.perf_counter()
         self._stops = 0
         self._stopped_at: float | None = None
-        self._hears_numba = False
+        self._listens_to_numba = False
         self._exits = ExitStack()
 
     @property
@@ -71,8 +71,8 @@ class Budget:
         self._stop_clock()
         try:
             yield
-            if "numba" in sys.modules and not self._hears_numba:
-                self._hears_numba = True
+            if "numba" in sys.modules and not self._listens_to_numba:
+                self._listens_to_numba = True
                 self._exits.enter_context(_on_numba_loading(self._stop_clock, self._start_clock))
         finally:
             self._start_clock()

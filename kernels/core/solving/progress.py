@@ -1,10 +1,10 @@
-"""Tells a caller how a search stands while it runs."""
+"""Reports a search's best cost and its bound while it runs."""
 
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-#: Is told the best objective so far, or None if there is no schedule yet, and the bound.
+#: Is called with the best objective so far, or None if there is no schedule yet, and the bound.
 Progress = Callable[[float | None, float], object]
 
 _SECONDS_BETWEEN = 0.25
@@ -12,7 +12,7 @@ _SECONDS_BETWEEN = 0.25
 
 @contextmanager
 def reporting(
-    progress: Progress | None, standing: Callable[[], tuple[float | None, float]]
+    progress: Progress | None, cost_and_bound: Callable[[], tuple[float | None, float]]
 ) -> Iterator[None]:
     """From a thread of its own, since the search may be deep in compiled code."""
     if progress is None:
@@ -22,7 +22,7 @@ def reporting(
 
     def report() -> None:
         while not over.wait(_SECONDS_BETWEEN):
-            progress(*standing())
+            progress(*cost_and_bound())
 
     thread = threading.Thread(target=report, daemon=True)
     thread.start()

@@ -33,11 +33,11 @@ def batc(area: Area, look_ahead: float, budget: Budget) -> Plan:
         log_density = np.log(weight) - np.log(processing)
     whole = np.int64 if sum(area.size) < 2**62 else object
     size = np.array(area.size, whole)
-    rooms = [np.array(tube.room, whole)[family] for tube in area.tubes]
+    rooms = [np.array(machine.room, whole)[family] for machine in area.machines]
 
     left = np.ones(len(family), dtype=bool)
-    plan: Plan = [[] for _ in area.tubes]
-    free_at = {machine: tube.free_from for machine, tube in enumerate(area.tubes)}
+    plan: Plan = [[] for _ in area.machines]
+    free_at = {machine: each.free_from for machine, each in enumerate(area.machines)}
     while left.any() and not budget.spent:
         machine = min(free_at, key=free_at.__getitem__)
         time, room = free_at[machine], rooms[machine]
@@ -47,7 +47,7 @@ def batc(area: Area, look_ahead: float, budget: Budget) -> Plan:
             slack = np.maximum(latest_start[queue] - time / time_unit, 0)
             log_index = log_density[queue] - slack / (look_ahead * processing[left].mean())
             batch = queue[_best_batch(family[queue], log_index, size[queue], room[queue])].tolist()
-            free_at[machine] = area.start(area.tubes[machine], batch, time)
+            free_at[machine] = area.start(area.machines[machine], batch, time)
             if free_at[machine] == time:  # Or else it chooses again after its downtime.
                 left[batch] = False
                 plan[machine].append(batch)

@@ -18,7 +18,7 @@ from kernels.tardiness.one_machine.tree import Tree
 _TURN = 10**7
 _FIRST_MOVES_A_JOB = 30
 #: A mild cooling polishes the best schedule, and a hot one can rearrange it.
-_HEATS = (0.5, 3.0)
+_FIRST_TEMPERATURES = (0.5, 3.0)
 #: With this many jobs the local search gets as much work as the tree. With fewer a proof is
 #: likelier, and it gets less.
 _EVEN_SHARE_JOBS = 200
@@ -60,10 +60,10 @@ def alternate(best: Incumbent, budget: Budget, patience: float = math.inf) -> bo
 def _anneal(best: Incumbent, packing: Packing, work: int) -> Iterator[bool]:
     """Run ever longer coolings from the best schedule. After each turn, yield whether one ended."""
     annealer = Annealer(packing.jobs)
-    for spell in count():
-        moves = _FIRST_MOVES_A_JOB * len(best.instance.jobs) * 3**spell
-        for heat in _HEATS:
-            annealer.reheat(packing.packed(best.batches), moves, heat)
+    for cycle in count():
+        moves = _FIRST_MOVES_A_JOB * len(best.instance.jobs) * 3**cycle
+        for temperature in _FIRST_TEMPERATURES:
+            annealer.reheat(packing.packed(best.batches), moves, temperature)
             while not annealer.cold:
                 if found := annealer.advance(work):
                     best.offer(packing.unpacked(found))

@@ -1,8 +1,11 @@
 """Simulated annealing over the order of the jobs.
 
 An order is read as a schedule thus: the first job left opens a batch as early as it can, and the
-next jobs of its family that are ready by then fill it. A move exchanges two stretches of the
+next jobs of its family that are ready by then fill it. A move exchanges two segments of the
 order, each a job, a batch or nothing. Only the part of the schedule that changes is read again.
+
+`kernels.area.annealing` does better with hundreds of jobs, where `exact` changes to it, but in this
+one's place it slows the proofs at 32 and 40 jobs by a fifth or more.
 """
 
 import math
@@ -12,6 +15,7 @@ import numpy as np
 
 from kernels.area.instance import Batches
 from kernels.core.compiling.jit import compiled, inlined
+from kernels.core.solving.draws import below
 from kernels.tardiness.one_machine.packing import NEVER, Jobs, split
 
 #: How far along the order a batch looks for jobs to fill it, in full batches.
@@ -19,7 +23,7 @@ _FILL_REACH = 16
 #: The last temperature of a cooling, as a share of a mean weight times a mean processing time.
 _COLD = 0.03
 #: A job's moves are made colder than a batch's, or they would scramble the batches being compared.
-_JOB_HEAT = 0.25
+_JOB_TEMPERATURE = 0.25
 #: The kinds of move. A job or a batch moves earlier or later, or two of them change places.
 _BATCH_EARLIER, _BATCH_LATER, _BATCH_SWAP, _JOB_EARLIER, _JOB_LATER, _JOB_SWAP = range(6)
 _FAMILY_SWAP = 6  # And 7, which makes it twice as likely.
@@ -45,7 +49,9 @@ class _Schedule(NamedTuple):
     cost_before: np.ndarray
 
 
-class _Walk(NamedTuple):
+class _Arrays(NamedTuple):
+    """The current schedule, the one being tried and the best."""
+
     current: _Schedule
     trial: _Schedule
     #: The current order with one move made.
@@ -63,7 +69,7 @@ class Annealer:
         size = len(jobs.family) + 1
         rows = np.zeros((12, size), dtype=np.int64)
         self._jobs = jobs
-        self._walk = _Walk(_Schedule(*rows[:4]), _Schedule(*rows[4:8]), *rows[8:])
+        self._arrays = _Arrays(_Schedule(*rows[:4]), _Schedule(*rows[4:8]), *rows[8:])
         self._state = np.zeros(1, _STATE)
         self._state["best_cost"] = NEVER
         self._scale = float(jobs.weight.sum()) * float(jobs.processing.sum()) / (size - 1) ** 2
@@ -72,53 +78,46 @@ class Annealer:
     def cold(self) -> bool:
         return bool(self._state["moves_left"][0] == 0)
 
-    def reheat(self, batches: Batches, moves: int, heat: float) -> None:
+    def reheat(self, batches: Batches, moves: int, temperature: float) -> None:
         """Start a cooling from this schedule, at a temperature in the units of `_COLD`."""
         latest_first = self._jobs.ready.tolist().__getitem__
         order = [job for batch in batches for job in sorted(batch, key=latest_first, reverse=True)]
-        self._walk.moved[:-1] = order
-        self._walk.current.opens_batch[:] = 0
-        self._state["temperature"] = heat * self._scale
-        self._state["cooling"] = (_COLD / heat) ** (1 / moves)
+        self._arrays.moved[:-1] = order
+        self._arrays.current.opens_batch[:] = 0
+        self._state["temperature"] = temperature * self._scale
+        self._state["cooling"] = (_COLD / temperature) ** (1 / moves)
         self._state["moves_left"] = moves
 
     def advance(self, work: int) -> Batches | None:
         """Cool for about this much work, and return the best schedule if it is a new one."""
-        if _anneal(self._jobs, self._walk, self._state, work):
-            return split(self._walk.best_order[:-1], self._walk.best_opens_batch)
+        if _anneal(self._jobs, self._arrays, self._state, work):
+            return split(self._arrays.best_order[:-1], self._arrays.best_opens_batch)
         return None
 
 
 @compiled
-def _anneal(jobs: Jobs, walk: _Walk, states: np.ndarray, work: int) -> bool:
-    state, current, count = states[0], walk.current, len(jobs.family)
+def _anneal(jobs: Jobs, arrays: _Arrays, states: np.ndarray, work: int) -> bool:
+    state, current, count = states[0], arrays.current, len(jobs.family)
     cost_at_entry, stop = state.best_cost, state.work + work
     while state.moves_left > 0 and state.work < stop:
         if current.opens_batch[0]:
-            kind = _below(state, _FAMILY_SWAP + 2)
-            low, high = _make_move(jobs, walk, state, kind)
-            temperature = state.temperature * (1.0 if kind <= _BATCH_SWAP else _JOB_HEAT)
-            allowance = -temperature * math.log((_below(state, 2**30) + 1) / 2**30)
+            kind = below(state, _FAMILY_SWAP + 2)
+            low, high = _make_move(jobs, arrays, state, kind)
+            temperature = state.temperature * (1.0 if kind <= _BATCH_SWAP else _JOB_TEMPERATURE)
+            allowance = -temperature * math.log((below(state, 2**30) + 1) / 2**30)
             ceiling = current.cost_before[count] + int(min(allowance, 2.0**60))
         else:  # Just reheated: read the whole order.
             low, high, ceiling = 0, count, NEVER
         while low > 0 and not current.opens_batch[low]:
             low -= 1
-        end = _read(jobs, walk, state, low, high, ceiling)
+        end = _read(jobs, arrays, state, low, high, ceiling)
         if end > 0:
-            _accept(walk, state, low, end)
+            _accept(arrays, state, low, end)
         for position in range(low, max(high, end)):
-            walk.moved[position] = current.order[position]
+            arrays.moved[position] = current.order[position]
         state.moves_left -= 1
         state.temperature *= state.cooling
     return state.best_cost < cost_at_entry
-
-
-@inlined
-def _below(state: Any, limit: int) -> int:
-    """A random whole number, from a linear congruential generator with Knuth's constants."""
-    state.random = state.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return (int(np.int64(state.random >> np.uint64(33))) * limit) >> 31
 
 
 @inlined
@@ -132,21 +131,21 @@ def _batch_around(opens_batch: np.ndarray, position: int) -> tuple[int, int]:
 
 
 @inlined
-def _make_move(jobs: Jobs, walk: _Walk, state: Any, kind: int) -> tuple[int, int]:
-    """Exchange two random stretches in `moved`, and return the positions that this spans."""
-    order, count = walk.current.order, len(jobs.family)
-    reach = min(count - 1, jobs.capacity << (1 + _below(state, 5)))
-    distance = 1 + _below(state, reach)
-    low = _below(state, count - distance)
+def _make_move(jobs: Jobs, arrays: _Arrays, state: Any, kind: int) -> tuple[int, int]:
+    """Exchange two random segments in `moved`, and return the positions that this spans."""
+    order, count = arrays.current.order, len(jobs.family)
+    reach = min(count - 1, jobs.capacity << (1 + below(state, 5)))
+    distance = 1 + below(state, reach)
+    low = below(state, count - distance)
     second = low + distance
     if kind >= _FAMILY_SWAP:  # Two jobs of a family, if there is one on the way.
         while second > low + 1 and jobs.family[order[second]] != jobs.family[order[low]]:
             second -= 1
     first_end, high = low + 1, second + 1
     if kind <= _BATCH_SWAP:
-        low, first_end = _batch_around(walk.current.opens_batch, low)
+        low, first_end = _batch_around(arrays.current.opens_batch, low)
         second = max(second, min(first_end, count - 1))
-        second, high = _batch_around(walk.current.opens_batch, second)
+        second, high = _batch_around(arrays.current.opens_batch, second)
         first_end = min(first_end, second)
     if kind in (_BATCH_EARLIER, _JOB_EARLIER):
         first_end = low
@@ -156,24 +155,24 @@ def _make_move(jobs: Jobs, walk: _Walk, state: Any, kind: int) -> tuple[int, int
     position = low
     for begin, end in ((second, high), (first_end, second), (low, first_end)):
         for source in range(begin, end):
-            walk.moved[position] = order[source]
+            arrays.moved[position] = order[source]
             position += 1
     return low, high
 
 
 @inlined
-def _read(jobs: Jobs, walk: _Walk, state: Any, low: int, high: int, ceiling: int) -> int:
+def _read(jobs: Jobs, arrays: _Arrays, state: Any, low: int, high: int, ceiling: int) -> int:
     """Read `moved` into `trial` from `low` on, until it rejoins the current schedule.
 
     Returns the position where it does, or 0 if the whole would cost more than `ceiling`.
     """
-    current, trial, count = walk.current, walk.trial, len(jobs.family)
+    current, trial, count = arrays.current, arrays.trial, len(jobs.family)
     time, cost = current.time_before[low], current.cost_before[low]
     state.work += 60
     reading = state.work
     filled = furthest = low
     for position in range(low, count + 1):
-        if walk.taken_in[position] == reading:
+        if arrays.taken_in[position] == reading:
             continue
         trial.time_before[filled], trial.cost_before[filled] = time, cost
         if position == count:
@@ -185,16 +184,16 @@ def _read(jobs: Jobs, walk: _Walk, state: Any, low: int, high: int, ceiling: int
             if time == current.time_before[position]:
                 return position
 
-        leader = walk.moved[position]
+        leader = arrays.moved[position]
         start = max(time, jobs.ready[leader])
         time = start + jobs.processing[leader]
         first, other = filled, position
         last = min(count, position + _FILL_REACH * jobs.capacity)
         while other < last and filled - first < jobs.capacity:
-            job = walk.moved[other]
+            job = arrays.moved[other]
             fits = (jobs.family[job] == jobs.family[leader]) & (jobs.ready[job] <= start)
-            if fits and walk.taken_in[other] != reading:
-                walk.taken_in[other] = reading
+            if fits and arrays.taken_in[other] != reading:
+                arrays.taken_in[other] = reading
                 furthest = max(furthest, other + 1)
                 cost += jobs.weight[job] * max(time - jobs.due[job], 0)
                 trial.order[filled], trial.opens_batch[filled] = job, filled == first
@@ -210,8 +209,8 @@ def _read(jobs: Jobs, walk: _Walk, state: Any, low: int, high: int, ceiling: int
 
 
 @inlined
-def _accept(walk: _Walk, state: Any, low: int, end: int) -> None:
-    current, trial, count = walk.current, walk.trial, len(walk.moved) - 1
+def _accept(arrays: _Arrays, state: Any, low: int, end: int) -> None:
+    current, trial, count = arrays.current, arrays.trial, len(arrays.moved) - 1
     change = trial.cost_before[end] - current.cost_before[end]
     for position in range(low, end):
         current.order[position] = trial.order[position]
@@ -227,5 +226,5 @@ def _accept(walk: _Walk, state: Any, low: int, end: int) -> None:
         state.best_cost = current.cost_before[count]
         state.work += count
         for position in range(count):
-            walk.best_order[position] = current.order[position]
-            walk.best_opens_batch[position] = current.opens_batch[position]
+            arrays.best_order[position] = current.order[position]
+            arrays.best_opens_batch[position] = current.opens_batch[position]

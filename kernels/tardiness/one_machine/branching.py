@@ -20,14 +20,14 @@ _CURSOR = np.dtype(
         ("start", "i8"),
         ("end", "i8"),
         ("count", "i8"),  # Candidates.
-        ("size", "i8"),  # Of every batch on the menu; 0 once all have been listed.
+        ("size", "i8"),  # Of every batch that is listed; 0 once all have been listed.
         ("depth", "i8"),  # Candidates chosen.
         ("next", "i8"),  # The candidate to try.
     ]
 )
 
 
-class Menu(NamedTuple):
+class Children(NamedTuple):
     """The batches of one family at one start, listed one at a time. None has room to spare."""
 
     cursor: np.ndarray
@@ -41,9 +41,9 @@ class Menu(NamedTuple):
     bound: np.ndarray
 
 
-def new_menu(jobs: Jobs) -> Menu:
+def new_children(jobs: Jobs) -> Children:
     most = int(np.bincount(jobs.family).max())
-    return Menu(
+    return Children(
         np.zeros(1, _CURSOR),
         np.empty(most, dtype=np.int64),
         np.empty(most),
@@ -54,81 +54,89 @@ def new_menu(jobs: Jobs) -> Menu:
 
 
 @subroutine
-def open_menu(jobs: Jobs, left: Remainder, relaxed: Relaxation, menu: Menu, state: Any) -> None:
+def start_children(
+    jobs: Jobs, left: Remainder, relaxed: Relaxation, children: Children, state: Any
+) -> None:
     """Start on the batches that begin as soon as the job at position `state.option` can."""
-    cursor, leader = menu.cursor[0], left.jobs[state.option]
+    cursor, leader = children.cursor[0], left.jobs[state.leader_at]
     start = max(state.time, jobs.ready[leader])
     state.work += 10
     if start >= state.first_end:  # Another batch would fit in the wait.
         return
     group = 0
-    while left.starts[group + 1] <= state.option:
+    while left.starts[group + 1] <= state.leader_at:
         group += 1
     state.work += group + left.starts[group + 1] - left.starts[group]
-    if _yields_to_another_family(jobs, left, state, group, start):
+    if _dominated_by_another_family(jobs, left, state, group, start):
         return
 
     count, end = 0, start + jobs.processing[leader]
     for position in range(left.starts[group], left.starts[group + 1]):
         job = left.jobs[position]
-        if position < state.option and max(state.time, jobs.ready[job]) == start:
-            return  # That job has opened this menu already.
+        if position < state.leader_at and max(state.time, jobs.ready[job]) == start:
+            return  # That job has led to these batches already.
         if jobs.ready[job] <= start:
-            menu.candidates[count] = job
-            menu.reduced_cost[count] = tardiness_cost(jobs, job, end) - relaxed.prices[job]
+            children.candidates[count] = job
+            children.reduced_cost[count] = tardiness_cost(jobs, job, end) - relaxed.prices[job]
             count += 1
     size = min(count, jobs.capacity)
     for wanted in range(size + 1):
-        menu.cheapest[count, wanted] = np.inf if wanted else 0.0
+        children.cheapest[count, wanted] = np.inf if wanted else 0.0
     for index in range(count - 1, -1, -1):
-        menu.cheapest[index, 0] = 0.0
+        children.cheapest[index, 0] = 0.0
         for wanted in range(1, size + 1):
-            with_it = menu.reduced_cost[index] + menu.cheapest[index + 1, wanted - 1]
-            menu.cheapest[index, wanted] = min(with_it, menu.cheapest[index + 1, wanted])
+            with_it = children.reduced_cost[index] + children.cheapest[index + 1, wanted - 1]
+            children.cheapest[index, wanted] = min(with_it, children.cheapest[index + 1, wanted])
     state.work += count * (size + 4)
 
-    menu.bound[0] = state.price_total + relaxed.to_go[end // relaxed.cell_length]
+    children.bound[0] = state.price_total + relaxed.to_go[end // relaxed.cell_length]
     cursor.start, cursor.end, cursor.count, cursor.size = start, end, count, size
     cursor.depth = cursor.next = 0
 
 
 @inlined
-def step_menu(jobs: Jobs, menu: Menu, state: Any) -> bool:
-    """Take one step through the menu, and say whether `chosen` is now a batch worth a node."""
-    cursor = menu.cursor[0]
+def step_children(jobs: Jobs, children: Children, state: Any) -> bool:
+    """Take one step through the list, and say whether `chosen` is now a batch worth a node."""
+    cursor = children.cursor[0]
     depth, index = cursor.depth, cursor.next
     state.work += 10 + index // 2
-    reachable = menu.bound[depth] + menu.cheapest[index, cursor.size - depth]
-    if depth == cursor.size or whole_bound(reachable) >= state.cost_to_beat:
+    if depth == cursor.size or _child_bound(children, depth, index) >= state.cost_to_beat:
         if depth == 0:
             cursor.size = 0
         else:
-            cursor.depth, cursor.next = depth - 1, menu.chosen[depth - 1] + 1
+            cursor.depth, cursor.next = depth - 1, children.chosen[depth - 1] + 1
         return False
     cursor.next += 1
-    if _yields_to_a_skipped_job(jobs, menu, index):
+    if _dominated_by_a_skipped_job(jobs, children, index):
         return False
-    menu.chosen[depth] = index
-    menu.bound[depth + 1] = menu.bound[depth] + menu.reduced_cost[index]
+    children.chosen[depth] = index
+    children.bound[depth + 1] = children.bound[depth] + children.reduced_cost[index]
     cursor.depth += 1
     if cursor.depth < cursor.size:
         return False
-    # A batch that waits for none of its jobs belongs to the menu of an earlier start.
+    # A batch that waits for none of its jobs is listed with an earlier start.
     earliest = state.time
     for place in range(cursor.size):
-        earliest = max(earliest, jobs.ready[menu.candidates[menu.chosen[place]]])
+        earliest = max(earliest, jobs.ready[children.candidates[children.chosen[place]]])
     return earliest == cursor.start
 
 
 @inlined
-def _yields_to_a_skipped_job(jobs: Jobs, menu: Menu, index: int) -> bool:
+def _child_bound(children: Children, depth: int, index: int) -> int:
+    """Σ λⱼ + V(end) + Σ (wⱼTⱼ − λⱼ) over the jobs chosen and the cheapest that fill the batch."""
+    missing = children.cursor[0].size - depth
+    return whole_bound(children.bound[depth] + children.cheapest[index, missing])
+
+
+@inlined
+def _dominated_by_a_skipped_job(jobs: Jobs, children: Children, index: int) -> bool:
     """Whether a job passed over loses at least as much as this one, by any delay."""
-    cursor, job = menu.cursor[0], menu.candidates[index]
+    cursor, job = children.cursor[0], children.candidates[index]
     place = 0
     for earlier in range(index):
-        if place < cursor.depth and menu.chosen[place] == earlier:
+        if place < cursor.depth and children.chosen[place] == earlier:
             place += 1
-        elif _loses_more(jobs, menu.candidates[earlier], job, cursor.end):
+        elif _loses_more(jobs, children.candidates[earlier], job, cursor.end):
             return True
     return False
 
@@ -145,7 +153,7 @@ def _loses_more(jobs: Jobs, heavier: int, job: int, end: int) -> bool:
 
 
 @inlined
-def _yields_to_another_family(
+def _dominated_by_another_family(
     jobs: Jobs, left: Remainder, state: Any, group: int, start: int
 ) -> bool:
     """Emmons's rule, for jobs that run alone: a shorter, heavier, more urgent one goes first.

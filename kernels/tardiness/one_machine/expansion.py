@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from kernels.core.compiling.jit import compiled, inlined
-from kernels.tardiness.one_machine.branching import Menu, open_menu, step_menu
+from kernels.tardiness.one_machine.branching import Children, start_children, step_children
 from kernels.tardiness.one_machine.nodes import PROBE, Store, flip, merged, reached, remember
 from kernels.tardiness.one_machine.packing import NEVER, Jobs
 from kernels.tardiness.one_machine.relaxation import Relaxation
@@ -26,7 +26,7 @@ def explore(
     left: Remainder,
     relaxed: Relaxation,
     ascent: Ascent,
-    menu: Menu,
+    children: Children,
     store: Store,
     states: np.ndarray,
     work: int,
@@ -37,17 +37,17 @@ def explore(
     while state.work < stop:
         if state.node_count == len(store.nodes) or state.price_rows == len(store.prices):
             return FULL
-        if menu.cursor[0].size:
-            if step_menu(jobs, menu, state):
-                _add_child(jobs, left, menu, store, state)
-        elif state.node and state.option + 1 < left.starts[state.groups]:
-            state.option += 1
-            open_menu(jobs, left, relaxed, menu, state)
+        if children.cursor[0].size:
+            if step_children(jobs, children, state):
+                _add_child(jobs, left, children, store, state)
+        elif state.node and state.leader_at + 1 < left.starts[state.groups]:
+            state.leader_at += 1
+            start_children(jobs, left, relaxed, children, state)
         else:
             state.node = _next_node(store, state)
             if not state.node:
                 return FINISHED
-            if _take_up(jobs, left, relaxed, store, state):
+            if _load_node(jobs, left, relaxed, store, state):
                 patience = _ROOT_PATIENCE if state.node == ROOT else _PATIENCE
                 tighten(jobs, left, relaxed, ascent, state, patience)
             _keep_or_drop(relaxed, store, state)
@@ -83,19 +83,19 @@ def _next_node(store: Store, state: Any) -> int:
 
 
 @inlined
-def _take_up(jobs: Jobs, left: Remainder, relaxed: Relaxation, store: Store, state: Any) -> bool:
+def _load_node(jobs: Jobs, left: Remainder, relaxed: Relaxation, store: Store, state: Any) -> bool:
     """Load the node in hand, and say whether it survives the quick tests."""
     node = store.nodes[state.node]
     state.examined += 1
     state.time, state.cost, state.bound = node.time, node.cost, node.bound
     load_remainder(jobs, left, state, store.done[state.node])
-    state.option, state.key, state.weight_left = -1, 0, 0
+    state.leader_at, state.key, state.weight_left = -1, 0, 0
     for position in range(left.starts[state.groups]):
         job = left.jobs[position]
         state.key ^= store.keys[job]
         state.weight_left += jobs.weight[job]
         relaxed.prices[job] = store.prices[node.price_row, job]
-    if _outdone(left, store, state):
+    if _is_dominated(left, store, state):
         state.bound = NEVER
     return state.bound < state.cost_to_beat
 
@@ -112,7 +112,7 @@ def _keep_or_drop(relaxed: Relaxation, store: Store, state: Any) -> None:
 
 
 @inlined
-def _outdone(left: Remainder, store: Store, state: Any) -> bool:
+def _is_dominated(left: Remainder, store: Store, state: Any) -> bool:
     """Whether another node has done the same jobs and one more, as early and as cheaply."""
     for word in range(store.done.shape[1]):
         store.done[PROBE, word] = store.done[state.node, word]
@@ -127,21 +127,21 @@ def _outdone(left: Remainder, store: Store, state: Any) -> bool:
 
 
 @inlined
-def _add_child(jobs: Jobs, left: Remainder, menu: Menu, store: Store, state: Any) -> None:
-    """Append the menu's batch to the node in hand."""
-    cursor, new = menu.cursor[0], state.node_count
+def _add_child(jobs: Jobs, left: Remainder, children: Children, store: Store, state: Any) -> None:
+    """Append the list's batch to the node in hand."""
+    cursor, new = children.cursor[0], state.node_count
     cost, key, weight_left = state.cost, state.key, state.weight_left
     for word in range(store.done.shape[1]):
         store.done[new, word] = store.done[state.node, word]
     for place in range(cursor.size):
-        job = menu.candidates[menu.chosen[place]]
+        job = children.candidates[children.chosen[place]]
         cost += tardiness_cost(jobs, job, cursor.end)
         key ^= flip(store, new, job)
         weight_left -= jobs.weight[job]
     state.work += 100
     child = store.nodes[new]
     child.time, child.cost, child.parent = cursor.end, cost, state.node
-    child.bound = max(state.bound, cost, whole_bound(menu.bound[cursor.size]))
+    child.bound = max(state.bound, cost, whole_bound(children.bound[cursor.size]))
     child.price_row = state.price_rows - 1
     if child.bound >= state.cost_to_beat:
         return

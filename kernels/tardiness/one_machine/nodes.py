@@ -28,6 +28,8 @@ PROBE = 0
 
 
 class Store(NamedTuple):
+    """All nodes of the tree, and the ways to find them."""
+
     nodes: np.ndarray
     #: By node: its jobs, as a bit set.
     done: np.ndarray

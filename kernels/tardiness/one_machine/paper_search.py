@@ -29,6 +29,8 @@ _STATE = np.dtype(
 
 
 class _Path(NamedTuple):
+    """The partial schedule from the root to the current node."""
+
     sequence: np.ndarray
     #: By job: whether it is in the sequence.
     placed: np.ndarray
@@ -161,7 +163,7 @@ def _close_batch(jobs: Jobs, path: _Path, depth: int, length: int) -> None:
 
 @inlined
 def _parallel_bound(jobs: Jobs, path: _Path, time: int) -> int:
-    """LB(U) of §3.3."""
+    """LB(U) of §3.3: Σ wⱼ · max(max(time, rⱼ) + pⱼ − dⱼ, 0) over the jobs not placed."""
     bound = 0
     for job in range(len(jobs.family)):
         late = max(time, jobs.ready[job]) + jobs.processing[job] - jobs.due[job]

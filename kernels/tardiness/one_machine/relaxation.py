@@ -1,8 +1,8 @@
 """A time-indexed Lagrangian bound.
 
-Each job has a price, which a batch earns by running it. Without the rule that a job runs exactly
-once, the best use of the machine is a shortest path over time. That path's cost plus the prices of
-the jobs left is a lower bound, whatever the prices.
+Each job has a price λⱼ, its multiplier, which a batch earns by running it. Without the rule that a
+job runs exactly once, the best use of the machine is a shortest path over time. That path's cost V
+plus the prices of the jobs left is a lower bound, whatever the prices.
 """
 
 from itertools import pairwise
@@ -21,7 +21,7 @@ _FINE_ENOUGH = 64
 #: This keeps one evaluation to a few milliseconds.
 _MOST_WORK = 10**7
 #: Loops over cells run on to a multiple of this, because a vector loop's odd end is slow.
-_LANES = 16
+_VECTOR_WIDTH = 16
 #: Covers the rounding of sums of floats, as a share of their terms.
 _MARGIN = 1e-11
 
@@ -59,7 +59,7 @@ def new_relaxation(jobs: Jobs, memory_bytes: int) -> Relaxation:
     too_short = max(horizon // max(affordable, 1), sum(processing) // (count * _FINE_ENOUGH))
     exact_length = gcd(*processing, *ready)
     cell_length = exact_length * (too_short // exact_length + 1)
-    cells = horizon // cell_length + 1 + _LANES
+    cells = horizon // cell_length + 1 + _VECTOR_WIDTH
 
     begins = np.arange(cells) * float(cell_length)
     cost = np.maximum(begins, jobs.ready[:, None])
@@ -81,7 +81,7 @@ def new_relaxation(jobs: Jobs, memory_bytes: int) -> Relaxation:
 
 @inlined
 def evaluate(jobs: Jobs, left: Remainder, relaxed: Relaxation, state: Any) -> float:
-    """The bound at the present prices. Fills `batch_value`, `to_go` and `price_total`."""
+    """L(λ) = cost + Σ λⱼ + V(time). Fills `batch_value`, `to_go` and `price_total`."""
     first, last = state.time // relaxed.cell_length, state.horizon // relaxed.cell_length
     total = float(state.cost)
     for group in range(state.groups):
@@ -96,21 +96,27 @@ def evaluate(jobs: Jobs, left: Remainder, relaxed: Relaxation, state: Any) -> fl
             total += relaxed.prices[job]
         if taken:
             _value_batches(jobs, left, relaxed, state, group, first, last)
+    least = _shortest_path(relaxed, state.groups, first, last)
+    state.work += (last - first) * state.groups + 10 * left.starts[state.groups]
+    state.price_total = total - _MARGIN * (total - least)
+    return state.price_total + least
 
+
+@inlined
+def _shortest_path(relaxed: Relaxation, groups: int, first: int, last: int) -> float:
+    """V(t) = min(V(t + 1), batch_value(g, t) + V(t + p(g)) for each group g). Returns V(first)."""
     to_go = relaxed.to_go
     to_go[last] = least = 0.0
     for cell in range(last - 1, first - 1, -1):
         starting = 0.0
-        for group in range(state.groups):
+        for group in range(groups):
             after = cell + relaxed.cells_taken[group]
             if cell < after <= last:
                 # An unsigned index spares numba its test for a negative one.
                 value = relaxed.batch_value[group, np.uint64(cell)] + to_go[np.uint64(after)]
                 starting = min(starting, value)
         to_go[cell] = least = min(least, starting)
-    state.work += (last - first) * state.groups + 10 * left.starts[state.groups]
-    state.price_total = total - _MARGIN * (total - least)
-    return state.price_total + least
+    return least
 
 
 @inlined
@@ -175,7 +181,7 @@ def _paying_cells(
 
 @inlined
 def _padded(low: int, high: int) -> int:
-    return high + (low - high) % _LANES
+    return high + (low - high) % _VECTOR_WIDTH
 
 
 @inlined

@@ -21,7 +21,7 @@ STATE = np.dtype(
         ("node", "i8"),  # 0 between two nodes.
         ("key", "i8"),  # Of the set of jobs left.
         ("weight_left", "i8"),
-        ("option", "i8"),  # The position of the job that last opened a menu.
+        ("leader_at", "i8"),  # The position of the job that leads the batches being listed.
         ("layer", "i8"),  # The number of jobs done.
         ("diving", "?"),
         ("shallow_turns", "i8"),
@@ -37,6 +37,8 @@ STATE = np.dtype(
 
 
 class Remainder(NamedTuple):
+    """The jobs that the node in hand has not yet scheduled."""
+
     #: The jobs left, by family: group k is `jobs[starts[k]:starts[k + 1]]`.
     jobs: np.ndarray
     starts: np.ndarray
@@ -46,12 +48,17 @@ class Remainder(NamedTuple):
 
 @inlined
 def tardiness_cost(jobs: Jobs, job: int, end: int) -> int:
+    """wⱼ · max(end − dⱼ, 0)."""
     return jobs.weight[job] * max(end - jobs.due[job], 0)
 
 
 @inlined
 def load_remainder(jobs: Jobs, left: Remainder, state: Any, done: np.ndarray) -> None:
-    """List the jobs outside the bit set `done`, and raise the bound to the paper's (§3.3)."""
+    """List the jobs outside the bit set `done`, and raise the bound to the paper's (§3.3).
+
+    That is cost + Σ wⱼ · max(max(time, rⱼ) + pⱼ − dⱼ, 0) over those jobs. It is summed in the same
+    pass, because the horizon needs the same ends.
+    """
     count = families = longest = load = last_ready = 0
     first_ready = first_end = NEVER
     bound = state.cost

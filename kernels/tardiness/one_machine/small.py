@@ -1,4 +1,8 @@
-"""Solves a handful of jobs in plain Python, in less time than compiled code takes to load."""
+"""Solves a handful of jobs in plain Python, in less time than compiled code takes to load.
+
+`kernels.area.small` could do this too, but it tries every set of jobs, and so takes ten times as
+long at 8 jobs and thirty times at 10.
+"""
 
 from collections.abc import Iterator
 from itertools import combinations

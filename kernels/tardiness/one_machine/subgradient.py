@@ -13,9 +13,9 @@ from kernels.tardiness.one_machine.remainder import Remainder
 
 #: A step aims at this share of the gap. It lengthens after a gain and shortens otherwise.
 _FIRST_STEP, _LONGER, _SHORTER = 0.5, 1.05, 0.9
-#: The newest slope's share in the direction.
-_NEWS = 0.25
-#: The share of the gap that a spell of rounds must close to earn another.
+#: The newest subgradient's share in the direction: 1 less the momentum.
+_NEWEST_SHARE = 0.25
+#: The share of the gap that a run of rounds must close to earn another.
 _WORTHWHILE = 0.15
 #: A node's rounds cannot be interrupted, so they must end soon.
 _MOST_WORK = 3 * 10**7
@@ -25,8 +25,8 @@ class Ascent(NamedTuple):
     """Scratch, by job."""
 
     best_prices: np.ndarray
-    slope: np.ndarray
-    #: A moving average of the slopes, which zigzags less than they do.
+    subgradient: np.ndarray
+    #: A moving average of the subgradients, which zigzags less than they do.
     direction: np.ndarray
 
 
@@ -78,8 +78,10 @@ def tighten(
         else:
             rounds += 1
             step *= _LONGER if gained else _SHORTER
-            _find_slope(jobs, left, relaxed, ascent, state)
-            _move_prices(jobs, left, relaxed, ascent, state, step * gap, max(_NEWS, 1 / rounds))
+            _find_subgradient(jobs, left, relaxed, ascent, state)
+            _move_prices(
+                jobs, left, relaxed, ascent, state, step * gap, max(_NEWEST_SHARE, 1 / rounds)
+            )
 
 
 @inlined
@@ -102,14 +104,14 @@ def _move_prices(
     ascent: Ascent,
     state: Any,
     hoped_gain: float,
-    news_share: float,
+    newest_share: float,
 ) -> None:
     """Polyak's step. A price moves in proportion to the job's length, as machine time is priced."""
     count = left.starts[state.groups]
     length = 0.0
     for position in range(count):
         job = left.jobs[position]
-        ascent.direction[job] += news_share * (ascent.slope[job] - ascent.direction[job])
+        ascent.direction[job] += newest_share * (ascent.subgradient[job] - ascent.direction[job])
         length += jobs.processing[job] * ascent.direction[job] * ascent.direction[job]
     stride = hoped_gain / max(length, 0.01)
     for position in range(count):
@@ -119,13 +121,13 @@ def _move_prices(
 
 
 @inlined
-def _find_slope(
+def _find_subgradient(
     jobs: Jobs, left: Remainder, relaxed: Relaxation, ascent: Ascent, state: Any
 ) -> None:
     """By how much the shortest path falls short of running each job once."""
     for group in range(state.groups):
         for position in range(left.starts[group], left.starts[group + 1]):
-            ascent.slope[left.jobs[position]] = relaxed.cells_taken[group] > 0
+            ascent.subgradient[left.jobs[position]] = relaxed.cells_taken[group] > 0
     to_go = relaxed.to_go
     cell, last = state.time // relaxed.cell_length, state.horizon // relaxed.cell_length
     while cell < last:
@@ -144,14 +146,14 @@ def _find_slope(
 def _count_batch(
     jobs: Jobs, left: Remainder, relaxed: Relaxation, ascent: Ascent, group: int, cell: int
 ) -> None:
-    """Take the jobs of a group's best batch in this cell off the slope."""
+    """Take the jobs of a group's best batch in this cell off the subgradient."""
     cutoff, room = relaxed.cutoff[group, cell], jobs.capacity
     members = left.jobs[left.starts[group] : left.starts[group + 1]]
     for job in members:
         inside = relaxed.cost[job, cell] - relaxed.prices[job] < cutoff
-        ascent.slope[job] -= inside
+        ascent.subgradient[job] -= inside
         room -= inside
     for job in members:
         if room > 0 and relaxed.cost[job, cell] - relaxed.prices[job] == cutoff < 0:
-            ascent.slope[job] -= 1
+            ascent.subgradient[job] -= 1
             room -= 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from kernels.area.instance import Batches
 from kernels.area.validation import MAX_JOBS
-from kernels.tardiness.one_machine.branching import new_menu
+from kernels.tardiness.one_machine.branching import new_children
 from kernels.tardiness.one_machine.expansion import FINISHED, FULL, ROOT, explore
 from kernels.tardiness.one_machine.nodes import MEMO_BITS, NODE, Store
 from kernels.tardiness.one_machine.packing import NEVER, Jobs
@@ -29,7 +29,7 @@ class Tree:
         self._left = Remainder(*np.zeros((3, count + 1), dtype=np.int64))
         self._relaxed = new_relaxation(jobs, memory_bytes // 4)
         self._ascent = Ascent(*np.zeros((3, count)))
-        self._menu = new_menu(jobs)
+        self._children = new_children(jobs)
         self._store = Store(
             np.zeros(_FIRST_NODES, NODE),
             np.zeros((_FIRST_NODES, (count + 63) // 64), dtype=np.int64),
@@ -74,7 +74,7 @@ class Tree:
             self._left,
             self._relaxed,
             self._ascent,
-            self._menu,
+            self._children,
             self._store,
             self._states,
         )
@@ -95,7 +95,7 @@ class Tree:
         return batches[::-1]
 
     def _free_bytes(self) -> int:
-        tables = (*self._relaxed, *self._menu, *self._store)
+        tables = (*self._relaxed, *self._children, *self._store)
         return self._memory_bytes - sum(getattr(table, "nbytes", 0) for table in tables)
 
     def _grow(self) -> bool:

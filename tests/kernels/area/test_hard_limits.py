@@ -18,7 +18,7 @@ def test_a_job_that_no_machine_is_up_for_in_time_is_named_alone(method):
 
 def test_a_clash_names_its_jobs_and_no_others():
     jobs = [Job("free", "x", 4, due=9), *(Job(n, n, 4, due=9, latest_start=3) for n in "ab")]
-    listed = r"these 2 jobs cannot all start .*: 'a' \(entry 2\), 'b' \(entry 3\)$"
+    listed = r"these 2 jobs cannot all start .*: 'a' \(entry 2\) and 'b' \(entry 3\)$"
     with pytest.raises(ImpossibleError, match=listed):
         solve(jobs, 2)
 

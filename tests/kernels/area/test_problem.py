@@ -13,9 +13,9 @@ def test_any_plan_is_timed_and_judged_as_by_hand():
     for seed in range(100):
         jobs, machines = drawn_area(seed, 10)
         plan, starts = random_plan(jobs, machines, seed), {}
-        for machine, line in zip(machines, plan, strict=True):
+        for machine, sequence in zip(machines, plan, strict=True):
             end = 0
-            for batch in line:
+            for batch in sequence:
                 length = jobs[batch[0]].processing_time
                 start = first_start(machine, max(end, *(jobs[job].ready for job in batch)), length)
                 starts, end = starts | dict.fromkeys(batch, start), start + length
@@ -45,10 +45,10 @@ def test_the_first_bound_gives_each_job_the_area_to_itself():
 
 def test_downtimes_that_overlap_touch_or_nest_count_together():
     machine = Machine("m", 1, downtimes=[(12, 13), (2, 9), (3, 4), (9, 10), (15, 16)])
-    [tube] = naive_best([Job("a", "f", 2, due=0)], [machine]).area.tubes
+    [whole] = naive_best([Job("a", "f", 2, due=0)], [machine]).area.machines
     for length in (1, 2, 3):
         for ready in range(18):
-            assert tube.start(ready, length) == first_start(machine, ready, length)
+            assert whole.start(ready, length) == first_start(machine, ready, length)
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_a_batch_fits_by_its_exact_sizes():
     machines = [Machine(str(capacity), capacity) for capacity in (1.9, 2, 3.3, 3.4, 4, 99)]
     area = naive_best(jobs, [*machines, Machine("other", 9, ["g"])]).area
     for batch, first in (([0], 0), ([2], 1), ([0, 1], 1), ([1, 2], 3), ([0, 1, 2], 4)):
-        fitting = [at for at, tube in enumerate(area.tubes) if area.fits(tube, batch)]
+        fitting = [at for at, machine in enumerate(area.machines) if area.fits(machine, batch)]
         assert fitting == list(range(first, 6))
 
 

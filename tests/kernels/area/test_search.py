@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from kernels.area.annealing.annealer import Annealer
+from kernels.core.machine import usable_cores
 from kernels.tardiness import ImpossibleError, Job, Machine, NoScheduleFoundError, solve
 from tests.kernels.area.helper import FEATURES, brute_force, drawn_area, solved_area
 from tests.kernels.tardiness.helper import EXAMPLE, drawn
@@ -14,7 +16,7 @@ pytestmark = pytest.mark.xdist_group("area")
 @pytest.fixture(params=["in plain Python", "compiled"])
 def engine(request, monkeypatch):
     if request.param == "compiled":
-        for module in ("search", "prover"):
+        for module in ("search", "bounds.prover"):
             monkeypatch.setattr(f"kernels.area.{module}.SMALL", 0)
 
 
@@ -93,6 +95,26 @@ def test_ctrl_c_stops_every_thread_and_keeps_the_best_so_far(ticks):
     solution = solve(jobs, 4, machines=2, time_limit=None, workers=3)
     assert solution.interrupted and solution.bound < solution.objective < rule.objective
     assert threading.active_count() == threads
+
+
+@pytest.mark.parametrize(("workers", "threads"), [(None, 3), (2, 2)])
+def test_by_default_as_many_threads_anneal_as_the_cgroups_quota_allows(
+    workers, threads, ticks, tmp_path, monkeypatch
+):
+    for name, text in {"proc/self/cgroup": "0::/", "sys/fs/cgroup/cpu.max": "300 100"}.items():
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).write_text(text)
+    seeds = []
+
+    def noting(scaled, seed):
+        seeds.append(seed)
+        return Annealer(scaled, seed)
+
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(8), raising=False)
+    monkeypatch.setattr("kernels.area.rounds.usable_cores", lambda: usable_cores(tmp_path))
+    monkeypatch.setattr("kernels.area.annealing.coolings.Annealer", noting)
+    solve(drawn(1, 6, 10), 4, machines=2, time_limit=0.4, workers=workers)
+    assert seeds == list(range(threads))
 
 
 def test_progress_is_told_the_cost_and_the_bound(monkeypatch):

@@ -151,10 +151,10 @@ def test_progress_is_told_no_makespan_until_the_orders_are_packed(monkeypatch):
     told = []
 
     @contextmanager
-    def reporting(progress, standing):
-        progress(standing())
+    def reporting(progress, cost_and_bound):
+        progress(cost_and_bound())
         yield
-        progress(standing())
+        progress(cost_and_bound())
 
     monkeypatch.setattr("kernels.flowshop.solver.reporting", reporting)
     solve(named([3, 4]), [0.5, 1], capacity=8, jobs=2, progress=told.append)

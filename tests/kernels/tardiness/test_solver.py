@@ -30,10 +30,10 @@ def test_the_example_gives_table_6():
 def test_a_small_instance_does_not_load_the_compiler():
     script = (
         "import sys; from kernels.tardiness import Job, solve;"
-        f"print(solve({EXAMPLE}, 2).objective, 'numba' in sys.modules)"
+        f"print(solve({EXAMPLE}, 2).objective, {{'numba', 'psutil'}} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert done.stdout.split() == ["58.0", "False"]
+    assert done.stdout.split() == ["58.0", "set()"]
 
 
 @pytest.mark.parametrize("tenth", [0.1, Decimal("0.1"), Fraction(1, 10), np.float64(0.1)])
@@ -216,10 +216,10 @@ def test_progress_is_told_the_best_of_both_searches_in_the_users_units(monkeypat
     told = []
 
     @contextmanager
-    def reporting(progress, standing):
-        progress(standing())
+    def reporting(progress, cost_and_bound):
+        progress(cost_and_bound())
         yield
-        progress(standing())
+        progress(cost_and_bound())
 
     monkeypatch.setattr("kernels.tardiness.solver.reporting", reporting)
     jobs = [Job("a", "x", 2, due=1.5, weight=0.5), Job("b", "y", 0.5, ready=0.5, due=1, weight=3)]

@@ -97,7 +97,7 @@ def test_it_follows_its_definition_in_areas_with_every_constraint():
         ]
         area = naive_best(jobs, machines).area
         plan, expected = batc(area, 2.0, Budget()), by_definition(jobs, machines)
-        assert [[{jobs[job].job for job in batch} for batch in line] for line in plan] == [
+        assert [[{jobs[job].job for job in batch} for batch in sequence] for sequence in plan] == [
             [names for on, names, _ in sorted(expected, key=lambda each: each[2]) if on == at]
             for at in range(len(machines))
         ], seed

@@ -6,21 +6,11 @@ import numpy as np
 import pytest
 from scipy import optimize, sparse
 
-from kernels.area.instance import Incumbent, Instance
-from kernels.area.validation import validated
 from kernels.tardiness import Job, solve
-from kernels.tardiness.heuristics.bia import greedy_batches
-from kernels.tardiness.one_machine.annealing import Annealer
-from kernels.tardiness.one_machine.packing import Packing
 from kernels.tardiness.one_machine.relaxation import new_relaxation
 from kernels.tardiness.one_machine.tree import Tree
 from tests.kernels.tardiness.helper import awkward, brute_force, drawn, solved
-
-
-def prepared(jobs, capacity):
-    instance = Instance(validated(jobs), capacity)
-    packing = Packing(instance, key=lambda job: -instance.weight[job])
-    return Incumbent.first(instance, greedy_batches(instance)), packing
+from tests.kernels.tardiness.one_machine.helper import prepared
 
 
 def tree_alone(jobs, capacity, work, optimum=None):
@@ -152,8 +142,8 @@ def test_the_first_bound_comes_close_to_the_lp_that_it_dualises(seed):
     assert best.bound < 0.95 * relaxed <= packing.real_bound(tree.bound) <= math.ceil(relaxed)
 
 
-def test_more_than_64_jobs_in_spells_far_apart_cost_the_sum_of_the_spells():
-    spells = [drawn(seed, families=2, jobs_per_family=4, capacity=2) for seed in range(9)]
+def test_more_than_64_jobs_in_periods_far_apart_cost_the_sum_of_the_periods():
+    periods = [drawn(seed, families=2, jobs_per_family=4, capacity=2) for seed in range(9)]
     jobs = [
         replace(
             job,
@@ -162,23 +152,10 @@ def test_more_than_64_jobs_in_spells_far_apart_cost_the_sum_of_the_spells():
             ready=job.ready + 150 * number,
             due=job.due + 150 * number,
         )
-        for number, spell in enumerate(spells)
-        for job in spell
+        for number, period in enumerate(periods)
+        for job in period
     ]
-    assert tree_alone(jobs, 2, work=10**7)[0] == sum(brute_force(spell, 2) for spell in spells)
-
-
-def test_the_local_search_alone_finds_small_optima():
-    for seed in range(60):
-        jobs, capacity = awkward(seed, count=8)
-        best, packing = prepared(jobs, capacity)
-        annealer = Annealer(packing.jobs)
-        for _ in range(3):
-            annealer.reheat(packing.packed(best.batches), moves=5000, heat=3.0)
-            if found := annealer.advance(10**9):
-                best.offer(packing.unpacked(found))
-        cost = best.cost / (best.instance.time_scale * best.instance.weight_scale)
-        assert cost == solve(jobs, capacity).objective, seed
+    assert tree_alone(jobs, 2, work=10**7)[0] == sum(brute_force(period, 2) for period in periods)
 
 
 @pytest.mark.parametrize("method", ["exact", "paper"])

@@ -1,0 +1,3 @@
+from tests.kernels.ticking import ticks
+
+__all__ = ["ticks"]
