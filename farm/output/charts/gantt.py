@@ -26,7 +26,9 @@ _FRAME: dict[str, Any] = {"facecolor": "none", "edgecolor": "#444444", "linewidt
 _DOWN: dict[str, Any] = {"facecolor": "none", "edgecolor": "black", "hatch": "////", "linewidth": 0}
 _SET_UP: dict[str, Any] = {"marker": ">", "color": "black", "linestyle": "", "markersize": 4}
 
-_WIDTH_INCHES, _MOST_INCHES, _DOTS_AN_INCH = 14, 40, 130
+_WIDTH_INCHES, _DOTS_AN_INCH = 14, 130
+#: The height of all rows together, where jobs are listed and where they are not.
+_MOST_INCHES, _MOST_PLAIN_INCHES = 40, 14
 #: A panel is about this many bars of middling length wide.
 _BARS_ACROSS = 24
 #: The share of a row that a bar takes.
@@ -138,7 +140,7 @@ def _layout(chart: Gantt) -> tuple[float, int]:
     """A row's height in inches, and the number of panels."""
     rows, (begin, end) = len(chart.rows), chart.limits
     if not chart.lists_jobs:
-        return min(0.55, _WIDTH_INCHES / rows), 1
+        return min(0.55, _MOST_PLAIN_INCHES / rows), 1
     row_inches = max(0.4, min(_most_jobs(chart), 12) * _LINE_INCHES / _BAR)
     row_inches = min(row_inches, _MOST_INCHES / rows)
     typical = median(bar.end - bar.start for bar in chart.bars) or 1
