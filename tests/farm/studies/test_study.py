@@ -43,6 +43,12 @@ def test_a_record_gives_back_the_whole_study():
     assert latest_run(Lake("lake"), "s") == (study, {"started": "start", "ended": "end"})
 
 
+def test_a_record_keeps_failed_checks_under_the_key_of_earlier_releases():
+    record = study_of({"a": 1}, failed_checks=(FailedCheck("note", "why"),)).to_record()
+    assert [check["note"] for check in record["doubts"]] == ["note"]
+    assert "failed_checks" not in record
+
+
 def test_what_release_1_did_not_record_fails_no_check():
     new = ("doubts", "awaits_check", "libraries", "selection", "sample")
     old = {key: value for key, value in study_of({"a": 1}).to_record().items() if key not in new}
