@@ -45,7 +45,9 @@ def test_a_paper_is_named_by_a_part_or_by_its_files_name(papers):
 
 def test_quick_runs_a_shorter_study_of_its_own_and_failures_stop_it(papers, monkeypatch):
     design, seen = Path(noisy_design(levels=(1, 2), replications=3)), []
-    monkeypatch.setattr(bundled, "bundled_designs", lambda: {"study": design})
+    monkeypatch.setattr(
+        "farm.domain.reproduce.reproducing.bundled_designs", lambda: {"study": design}
+    )
 
     def compare(rows):
         seen.append(rows["study"]["level"].tolist())
