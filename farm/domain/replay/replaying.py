@@ -165,7 +165,7 @@ def replay_result(
         tuned_numbers={p.policy: price_numbers(p) for p in points if p.is_priced},
     )
     frame = _TABLES[show](comparison)
-    frame.attrs = asdict(facts)  # for the user, as `replay` promises; nothing here reads them
+    frame.attrs.update(asdict(facts))  # only for the user, as `replay` promises
     return frame, facts
 
 
