@@ -160,7 +160,7 @@ def test_impossible_and_not_found_end_differently():
     assert "one may exist" in cli(*command, "--time-limit", 1e-9, code=1).stderr
     assert records(*command)["objective"] == 0
     write("jobs.csv", table.format(3))
-    assert "'a' (row 2), 'b' (row 3)" in cli(*command, code=2).stderr
+    assert "'a' (row 2) and 'b' (row 3)" in cli(*command, code=2).stderr
 
 
 def test_python_takes_lists_with_a_table_of_downtimes():
