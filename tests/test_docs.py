@@ -17,7 +17,7 @@ from farm.engine.driver.placement import Placement
 from tests.pages import BLOCK, assert_shows, blocks_of
 from tests.support import ROOT, cli, write
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Sequence
 
 # A dash before a digit may be a minus.
-_SEPARATORS = re.compile(r"\s+|(?<=\w)[_-]+(?=[^\W\d])")
+_SEPARATORS = re.compile(r"(?<=\w)[_-]+(?=[^\W\d])")
 
 
 def folded(name: str) -> str:
     """The same for every spelling of a name: in any case, with spaces, `_` or `-` between words."""
-    return _SEPARATORS.sub("", name.casefold())
+    return _SEPARATORS.sub("", "".join(name.casefold().split()))
 
 
 def named(text: str, names: Iterable[str]) -> str | None:

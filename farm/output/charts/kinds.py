@@ -96,7 +96,7 @@ def select_charts(analysis: MetricAnalysis) -> list[Chart]:
         texts = [f"{name}: {b:,} points at {a:,} replications" for a, b in zip(x, y, strict=True)]
         traces.append(Trace(look, x, y, texts, [math.nan] * len(x), [math.nan] * len(x), True))
     x_axis = number_axis("replications a point", counts, max(counts) >= 10 * min(counts))
-    y_axis = number_axis("points still in the race", [1, *points], max(points) >= 30)
+    y_axis = number_axis("points not yet ruled out", [1, *points], max(points) >= 30)
     return [Chart(x_axis, y_axis, [Panel("", traces)], list(dict.fromkeys(stages)))]
 
 

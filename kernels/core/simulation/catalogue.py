@@ -70,7 +70,7 @@ class Catalogue(Generic[R]):
 
     def find(self, text: str) -> tuple[R, tuple[int, ...]]:
         """The rule that `text` names, and the values of its arguments."""
-        key = folded("".join(text.split()))  # spaces may also stand around a dash
+        key = folded(text)
         if key.count("(") != key.count(")"):
             raise InputError(
                 f"policy {text[:80]!r} has an unmatched bracket; "

@@ -3,7 +3,7 @@ import pytest
 from kernels.core.words import counted, folded, listed, named
 
 
-@pytest.mark.parametrize("text", ["Latin Hypercube", " latin-hypercube\t", "LATIN__HYPERCUBE"])
+@pytest.mark.parametrize("text", ["Latin Hypercube", " latin - hypercube\t", "LATIN__HYPERCUBE"])
 def test_a_name_is_found_in_any_spelling(text):
     assert named(text, ["sobol", "latin_hypercube"]) == "latin_hypercube"
     assert named(text, ["latin"]) is None
