@@ -51,7 +51,7 @@ def _open_job(search: Search, depth: int) -> bool:
             return False
         level.most, safe = load_limits(search, depth)
         level.only_packing = level.most <= safe
-    if not may_pack(search, jobs, level.most) or failed_before(search, depth):
+    if not may_pack(search, level.volume, jobs, level.most) or failed_before(search, depth):
         return False
 
     if level.only_packing:

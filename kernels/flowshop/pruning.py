@@ -86,9 +86,9 @@ def load_limits(search: Search, depth: int) -> tuple[int, float]:
 
 
 @inlined
-def may_pack(search: Search, jobs: int, capacity: int) -> bool:
-    """Whether the orders left pass two bounds of bin packing."""
-    return _count_fits(search, jobs, capacity) and _volume_fits(search, jobs, capacity)
+def may_pack(search: Search, volume: int, jobs: int, capacity: int) -> bool:
+    """Whether the orders left, of this volume, pass two bounds of bin packing."""
+    return _count_fits(search, jobs, capacity) and _volume_fits(search, volume, jobs, capacity)
 
 
 @inlined
@@ -103,15 +103,12 @@ def _count_fits(search: Search, jobs: int, capacity: int) -> bool:
 
 
 @inlined
-def _volume_fits(search: Search, jobs: int, capacity: int) -> bool:
+def _volume_fits(search: Search, volume: int, jobs: int, capacity: int) -> bool:
     """Martello and Toth's L2. For each size s ≤ capacity / 2: Σ sizes from s up ≤ jobs · capacity.
 
     An order above capacity − s counts as a full job, since none of those fits beside it.
     """
     sizes, counts = search.sizes, search.counts
-    volume = 0
-    for kind in range(len(sizes)):
-        volume += counts[kind] * sizes[kind]
     large = 0
     for kind in range(len(sizes) - 1, -1, -1):
         if 2 * sizes[kind] > capacity:
