@@ -32,6 +32,7 @@ OTHER_KERNELS = {
     "burn_in": {"sizes": [30, 40], "capacity": 100, "processing_time": 25, "workload": 0.5}
     | {"jobs": 50, "policy": "DJAH(DP)"},
     "tardiness": {"families": 2, "jobs_per_family": 3, "capacity": 2, "method": "paper"},
+    "tardiness on two machines": {"jobs_per_family": 3, "machines": 2, "time_limit": 0.3},
     "flowshop": {"orders": 5, "jobs": 3},
 }
 
@@ -49,7 +50,8 @@ def print_rows():
         for rule in FURNACE_RULES:
             rows[rule] = row_of(KERNEL, days=0.3, dispatch="EDD", batching=rule)
     for name, parameters in OTHER_KERNELS.items():
-        rows[name] = row_of(kernels[name], **parameters)[kernels[name].metrics[0].name]
+        kernel = kernels[name.split()[0]]
+        rows[name] = row_of(kernel, **parameters)[kernel.metrics[0].name]
     print(json.dumps(rows))
 
 
