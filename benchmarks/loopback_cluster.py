@@ -103,6 +103,7 @@ class _Nodes:
 def _serve(scratch: Path) -> None:
     environment = quiet_environment(scratch)
     os.environ.update(environment | NO_MONITORING, RAY_TMPDIR=str(scratch))
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each worker compiles the shipped code
     os.chdir(scratch)
     nodes = _Nodes()
     print(json.dumps([nodes.cluster.address, environment]), flush=True)

@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -25,5 +26,12 @@ def here(tmp_path, monkeypatch):
 
 
 def pytest_xdist_auto_num_workers():
-    """One more than the cores, since the tests of clusters mostly wait."""
-    return (os.cpu_count() or 1) + 1
+    """More than the cores, since tests wait for clusters and for each other's compiling."""
+    return (os.cpu_count() or 1) + 2
+
+
+def pytest_collection_finish():
+    """Python would spend a twentieth of its time on searching these objects for garbage."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(50_000)

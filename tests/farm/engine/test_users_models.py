@@ -4,6 +4,7 @@ import os
 import random
 import shutil
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,7 @@ def run(tmp_path_factory):
     temp = tmp_path_factory.mktemp("Müller é")
     with pytest.MonkeyPatch.context() as patch, Placement(False, None, 2) as ray:
         patch.chdir(folder)
+        write("kernels.py", "raise SystemExit('a file of the user must not hide ours')")
         patch.setenv("TMPDIR", str(temp))
         patch.setattr(tempfile, "tempdir", None)
         engines = {"ray": ray, "inline": Placement(True, None, None)}
@@ -46,7 +48,8 @@ def test_a_tutorials_model_is_distinct_repeatable_and_paired(run, library):
     design = {"kernel": f"with_{library}.py:simulate", "factors": {"load": [0.4, 0.42]}}
     random.seed(5)
     np.random.seed(5)
-    inline = run("inline", replications=20, **design)
+    with ThreadPoolExecutor() as thread:  # salabim reads the whole stack, which is deep here
+        inline = thread.submit(run, "inline", replications=20, **design).result()
     assert (random.random(), np.random.random()) == (
         random.Random(5).random(),
         np.random.RandomState(5).random(),
@@ -190,3 +193,20 @@ def test_a_rule_may_be_a_notebooks_function_and_may_draw(run, engine):
     if engine == "ray":
         inline = run("inline", "furnace", parameters=system, factors=factors, replications=3)
         assert list(inline.rows()["cost"]) == list(result.rows()["cost"])
+
+
+def test_workers_have_one_thread_the_users_folders_and_a_voice(run, capsys):
+    write(
+        "look.py",
+        f"""
+        import os, numba
+
+        def look(rng):
+            assert (os.getcwd(), os.environ["HOME"]) == {(str(Path.cwd()), str(Path.home()))!r}
+            print("hello from a worker")
+            blas = int(os.environ["OPENBLAS_NUM_THREADS"])
+            return {{"numba": numba.get_num_threads(), "blas": blas}}
+    """,
+    )
+    assert list(run("ray", "look.py:look", True, replications=1).summary()["mean"]) == [1, 1]
+    assert "hello from a worker" in capsys.readouterr().err

@@ -175,25 +175,6 @@ def test_results_do_not_depend_on_workers_or_resuming(here, monkeypatch):
     assert len(compiled) == len(set(compiled)) > 0
 
 
-def test_workers_have_one_thread_the_users_folders_and_a_voice(here, capsys):
-    write("kernels.py", "raise SystemExit('a file of the user must not hide ours')")
-    write(
-        "look.py",
-        f"""
-        import os, numba
-
-        def look(rng):
-            assert (os.getcwd(), os.environ["HOME"]) == ({str(here)!r}, {str(Path.home())!r})
-            print("hello from a worker")
-            blas = int(os.environ["OPENBLAS_NUM_THREADS"])
-            return {{"numba": numba.get_num_threads(), "blas": blas}}
-    """,
-    )
-    result = farm.run({"kernel": "look.py:look"}, replications=1, workers=1)
-    assert list(result.summary()["mean"]) == [1, 1]
-    assert "hello from a worker" in capsys.readouterr().err
-
-
 @pytest.mark.parametrize("engine", ["--workers=2", "--inline"])
 def test_ctrl_c_keeps_what_finished_and_a_terminal_shows_a_bar(engine):
     set_trouble({"2": "sleep"})
