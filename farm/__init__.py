@@ -71,8 +71,6 @@ def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names:
             check_not_hidden("kernels", "storage")
-            if name == "reproduce":
-                check_not_hidden("experiments")
             return getattr(import_module(module), name)
     raise AttributeError(f"module 'farm' has no attribute {name!r}")
 

@@ -9,8 +9,10 @@ from importlib.util import find_spec
 from itertools import takewhile
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
-PACKAGES = ("farm", "kernels", "storage", "experiments")
+#: Some installers make real folders, and link each file in them to a cache.
+ROOT = Path(__file__).parents[1].resolve()
+NAMESPACES = ("kernels", "storage", "experiments")
+PACKAGES = ("farm", *NAMESPACES)
 
 
 class HiddenPackageError(ImportError):
@@ -19,7 +21,8 @@ class HiddenPackageError(ImportError):
 
 def bundled_designs() -> dict[str, Path]:
     """Each design's name, which `farm run` takes in place of a path, and its file."""
-    return {path.stem: path for path in sorted(ROOT.glob("experiments/*/*.yaml"))}
+    papers = (published.parent for published in sorted(ROOT.glob("experiments/*/published")))
+    return {path.stem: path for paper in papers for path in sorted(paper.glob("*.yaml"))}
 
 
 def check_not_hidden(*packages: str) -> None:
@@ -35,9 +38,9 @@ def _hiding(ours: Path) -> Iterator[tuple[Path, Path]]:
     if (spec := find_spec(ours.name)) is None:
         return
     folders = [Path(folder).resolve() for folder in spec.submodule_search_locations or ()]
-    if ours not in folders:
+    if ours.resolve() not in folders:
         yield Path(spec.origin or ours.name), ours
-    for folder in takewhile(lambda folder: folder != ours, folders):
+    for folder in takewhile(lambda folder: folder != ours.resolve(), folders):
         for module in (path for path in ours.iterdir() if path.suffix in ("", ".py")):
             candidates = (folder / f"{module.stem}.py", folder / module.stem / "__init__.py")
             yield from ((theirs, module) for theirs in candidates if theirs.is_file())

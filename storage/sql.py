@@ -64,7 +64,7 @@ def _only_query(connection: duckdb.DuckDBPyConnection, sql: str) -> str:
     # A PIVOT first looks for its columns. DuckDB 1 makes that a step with no text of its own.
     statements = connection.extract_statements(sql)
     match [each.type.name for each in statements if each.query or each.type.name != "CREATE"]:
-        case ["SELECT"] if len(statements) == 1 or _starts_as_a_query(sql):
+        case ["SELECT"] if statements[-1].type.name == "SELECT":
             return sql
         case ["MULTI"] if _starts_as_a_query(sql):  # DuckDB 2, where CREATE ... AS PIVOT is one too
             return sql

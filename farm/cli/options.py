@@ -40,10 +40,9 @@ class Output(NamedTuple):
         return self.format in ("table", "markdown", "latex")
 
     def write(self, frame: Any, layout: Any = None) -> None:
-        from farm.output.tables import formats
-        from farm.output.tables import layouts as tables
+        from farm.output.tables import formats, layouts
 
-        formats.write_frame(frame, self.format, self.path, layout or tables.plain_table)
+        formats.write_frame(frame, self.format, self.path, layout or layouts.plain_table)
 
     def write_table(self, table: Any) -> None:
         """For a table for people that needs no pandas, which is slow to import."""
@@ -130,7 +129,7 @@ reading_numbers = together(
     click.option(
         "--encoding", metavar="NAME", help="Of a file that is not Unicode, such as cp1251."
     ),
-    click.option("--sheet", metavar="NAME", help="Of a workbook with several tables."),
+    click.option("--sheet", metavar="NAME", help="Of a workbook with several layouts."),
 )
 
 reading = together(

@@ -113,7 +113,10 @@ def _sampled(document: Document, sample: Sample, types: dict[str, str]) -> Axis:
     whole = {name for name in places if item_type(types[name]) == "int"}
     for name, span in sample.ranges.items():
         if name in whole and math.ceil(span.low) > span.high:
-            raise InputError(f"{places[name]}: takes whole numbers, and this range holds none")
+            raise InputError(
+                f"{places[name]}: takes whole numbers, and this range holds none; "
+                "if it is your own function's, annotate it as `float`"
+            )
     return [
         Level({name: PlacedValue(point[name], place) for name, place in places.items()})
         for point in sample_points(sample, whole)

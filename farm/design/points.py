@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import to_jsonable_python
 
 from farm.design.axes import Axes, Axis
 from farm.design.fields import check_fields, value_at, with_fields_set
@@ -134,7 +135,7 @@ def _identity(
 ) -> str:
     """Defaults are left out, so that a kernel may gain a parameter and keep its points."""
     counted = {
-        name: _by_content(fields[name], value, attached) if attached else value
+        name: _by_content(fields[name], attached) if attached else value
         for name, value in values.items()
         if name in fields
         and ((attached := attachments_in(fields[name])) or defaults.get(name, ...) != value)
@@ -142,11 +143,29 @@ def _identity(
     return hashlib.sha256(json.dumps([kernel, counted], sort_keys=True).encode()).hexdigest()[:16]
 
 
-def _by_content(field: Any, value: Any, attached: list[Attachment]) -> list[Any]:
-    """The files' digests, and the stored value too if it holds anything but files."""
+def _by_content(field: Any, attached: list[Attachment]) -> Any:
     items = field if isinstance(field, list | tuple) else [field]
-    digests = [file.digest for file in attached]
-    return digests if all(isinstance(item, Attachment) for item in items) else [value, digests]
+    if all(isinstance(item, Attachment) for item in items):
+        return [file.digest for file in attached]
+    return _with_digests(field)
+
+
+def _with_digests(value: Any) -> Any:
+    """As plain values, with each file's digest in place of its name."""
+    if isinstance(value, Attachment):
+        return {"file": value.digest}
+    if isinstance(value, list | tuple):
+        return list(map(_with_digests, value))
+    if (entries := _entries(value)) is not None:
+        return {str(name): _with_digests(item) for name, item in entries.items()}
+    return to_jsonable_python(value, fallback=repr)
+
+
+def _entries(value: Any) -> dict[Any, Any] | None:
+    if is_dataclass(value):
+        return {name: getattr(value, name, None) for name in value.__dataclass_fields__}
+    entries = vars(value) if isinstance(value, BaseModel) else value
+    return entries if isinstance(entries, dict) else None
 
 
 def attachments_in(value: Any) -> list[Attachment]:
@@ -155,7 +174,4 @@ def attachments_in(value: Any) -> list[Attachment]:
         return [value] if isinstance(value, Attachment) else []
     if isinstance(value, list | tuple):
         return [file for item in value for file in attachments_in(item)]
-    if is_dataclass(value):
-        return attachments_in([getattr(value, name, None) for name in value.__dataclass_fields__])
-    entries = vars(value) if isinstance(value, BaseModel) else value
-    return attachments_in(list(entries.values())) if isinstance(entries, dict) else []
+    return attachments_in(list((_entries(value) or {}).values()))

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numba
 import numpy as np
+from numba.core import errors, types
+from numba.extending import intrinsic
 
 from kernels.burn_in.arrivals import Block
 from kernels.burn_in.compiled_rule import CompiledRule, loop_for
@@ -131,13 +133,14 @@ def _decide(view: View, _: int) -> bool:
 
 
 def _ask(view: View) -> bool:
-    """Unlike the loop, this counts references, since the answer may be a new array or list.
+    """Unlike the loop, this counts references, since the answer may be a new array.
 
     An illegal answer only raises; the run is then repeated in Python, which explains it.
     """
     answer = rule(view)
     if answer is None:
         return False
+    _refuse_lists(answer)
     if len(answer) != len(view.queue):
         raise ValueError
     volume, is_legal = 0, True
@@ -149,3 +152,11 @@ def _ask(view: View) -> bool:
     if not is_legal or volume > view.capacity:
         raise ValueError
     return volume > 0
+
+
+@intrinsic
+def _refuse_lists(_: Any, answer: Any) -> Any:
+    """Compiled code draws other random numbers, which would change such a rule's stored rows."""
+    if isinstance(types.unliteral(getattr(answer, "type", answer)), types.List):
+        raise errors.TypingError("it returns a list; return `view.batch` or an array")
+    return types.none(answer), lambda context, *_: context.get_dummy_value()

@@ -89,7 +89,3 @@ class Kernel(Generic[P]):
     deterministic: bool = False
     needs: Callable[[P], Needs] | None = None
     example: Mapping[str, Any] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        # As tuples, so that they compare and join alike, whatever sequences were given.
-        vars(self).update(metrics=tuple(self.metrics), flags=tuple(self.flags))

@@ -26,7 +26,11 @@ def options():
     add("--record", action="store_true", help="first record again which tests run which lines")
     add("--survivors", type=Path, default=FOLDER / "survivors.json", help="where to keep them")
     add("--again", type=Path, metavar="FILE", help="plant the survivors in this file instead")
-    return parser.parse_args()
+    given = parser.parse_args()
+    for path in (*given.paths, *(given.tests or ())):
+        if not (ROOT / path).exists():
+            parser.error(f"there is no {path}")
+    return given
 
 
 def faults_under(root, paths):
@@ -55,7 +59,7 @@ def found_again(root, paths, kept):
 def main():
     given = options()
     FOLDER.mkdir(exist_ok=True)
-    if given.record or not (FOLDER / "tests.json").exists():
+    if given.record or not (given.tests or (FOLDER / "tests.json").exists()):
         choosing.record(ROOT, FOLDER)
     chooser, survivors = choosing.Chooser(FOLDER), []
     with tempfile.TemporaryDirectory() as scratch:
@@ -65,7 +69,7 @@ def main():
             faults = list(found_again(copy, given.paths, json.loads(given.again.read_text())))
         else:
             faults = sample(copy, given.paths, given.count, given.seed)
-        for fault in faults:
+        for done, fault in enumerate(faults, start=1):
             source = (copy / fault.path).read_text(encoding="utf-8")
             tests = [] if given.tests else chooser.tests_for(fault, source, given.seconds)
             recorded = {test.partition("::")[0] for test in tests}
@@ -74,8 +78,9 @@ def main():
                 print(f"caught    {fault}\n          by {catcher}", flush=True)
             else:
                 print(f"SURVIVED  {fault}", flush=True)
-                survivors.append(dataclasses.asdict(fault))
-            given.survivors.write_text(json.dumps(survivors, indent=1))
+                survivors.append(fault)
+            kept = [*survivors, *faults[done:]] if given.again else survivors
+            given.survivors.write_text(json.dumps(list(map(dataclasses.asdict, kept)), indent=1))
     print(f"{len(survivors)} of {len(faults)} survived")
 
 

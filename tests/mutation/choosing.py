@@ -49,7 +49,8 @@ def _without_group(test):
 
 class Chooser:
     def __init__(self, folder):
-        recorded = json.loads((folder / "tests.json").read_text())
+        file = folder / "tests.json"
+        recorded = json.loads(file.read_text()) if file.exists() else {"seconds": {}, "lines": {}}
         self.seconds, self._lines = recorded["seconds"], recorded["lines"]
         self._tests = list(self.seconds)
 

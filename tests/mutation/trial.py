@@ -18,6 +18,10 @@ import pytest
 SPARE_PROCESSOR_SECONDS, SPARE_SECONDS = 45, 240
 MOST_BYTES = 6 * 2**30
 
+_ENDLESS, _CRASHED = ", which did not end", ", which crashed"
+#: The tests that were seen to pass without a fault.
+_SOUND = set()
+
 # Importing these takes longer than most trials, so each trial is forked from a process that has.
 _LIBRARIES = "duckdb matplotlib.figure numba openpyxl pandas pydantic pytest scipy.stats"
 _PROCESSES = multiprocessing.get_context("forkserver")
@@ -37,6 +41,20 @@ def catcher_of(fault, copy, files, tests, seconds):
     path = copy / fault.path
     source = path.read_text(encoding="utf-8")
     _rewrite(path, fault.planted_in(source))
+    try:
+        catcher = _first_failure(copy, files, tests, seconds)
+    finally:
+        _rewrite(path, source)
+    if catcher and catcher not in _SOUND:
+        test = catcher.removesuffix(_ENDLESS).removesuffix(_CRASHED)
+        alone = ([test.partition("::")[0]], [test]) if "::" in test else (["--co", *files], [])
+        if _first_failure(copy, *alone, seconds):
+            sys.exit(f"{test} fails without any fault")
+        _SOUND.add(catcher)
+    return catcher
+
+
+def _first_failure(copy, files, tests, seconds):
     ours, theirs = _PROCESSES.Pipe()
     process = _PROCESSES.Process(target=_run, args=(copy, files, tests, theirs))
     try:
@@ -49,7 +67,6 @@ def catcher_of(fault, copy, files, tests, seconds):
                 with suppress(psutil.Error):
                     member.kill()
         process.join()
-        _rewrite(path, source)
 
 
 def _rewrite(path, text):
@@ -79,8 +96,8 @@ def _watched(process, connection, seconds):
                 or time.monotonic() - began > usual + SPARE_SECONDS
                 or process.memory_info().rss > MOST_BYTES
             ):
-                return f"{test}, which did not end"
-    return f"{test}, which crashed"
+                return test + _ENDLESS
+    return test + _CRASHED
 
 
 def _run(copy, files, tests, connection):

@@ -21,6 +21,7 @@ from typing import Any
 import cloudpickle
 from pydantic import BaseModel
 
+from farm.design.kernel.released_modules import released_module
 from kernels.core.errors import InputError
 from kernels.core.user_files.code import (
     UserFunction,
@@ -57,7 +58,7 @@ class PickledFunction:
         hasher = _Hasher()
         try:
             hasher.visit(function)
-            pickled = _pickle_by_value(function, hasher.modules)
+            pickled = _pickle_by_value(function, hasher.modules - hasher.sent_as_text)
         except (pickle.PicklingError, TypeError, RecursionError) as error:
             raise InputError(
                 f"the function uses something that workers cannot get: {error}"
@@ -104,6 +105,10 @@ def is_installed(module: ModuleType) -> bool:
     return file is None or is_ours(file) or is_in_a_library(file)
 
 
+def _is_plain_folder(module: ModuleType) -> bool:
+    return getattr(module, "__file__", None) is None and hasattr(module, "__path__")
+
+
 def _pickle_by_value(function: Any, modules: set[ModuleType]) -> bytes:
     known = cloudpickle.list_registry_pickle_by_value()
     added = [m for m in modules if m.__name__ not in known and sys.modules.get(m.__name__) is m]
@@ -122,6 +127,7 @@ class _Hasher:
     def __init__(self) -> None:
         self.hash = hashlib.sha256()
         self.modules: set[ModuleType] = set()
+        self.sent_as_text: set[ModuleType] = set()
         self.sources: dict[str, Source] = {}
         # Holding each value keeps its id from being reused.
         self._seen: dict[int, tuple[int, Any]] = {}
@@ -151,11 +157,13 @@ class _Hasher:
                 return ["set", *sorted(value, key=repr)]
             case CodeType():
                 return [value.co_code, value.co_consts, value.co_names, value.co_varnames]
+            case ModuleType() if _is_plain_folder(value):
+                return [value.__name__, *self._users_modules_in(value)]
             case ModuleType():
                 named = [item for item in vars(value).items() if not item[0].startswith("__")]
                 return named if self._is_users(value) else [value.__name__]
             case FunctionType() | type() if not self._is_users(sys.modules.get(value.__module__)):
-                return [value.__module__, value.__qualname__]
+                return [released_module(value.__module__), value.__qualname__]
             case FunctionType():
                 return self._function_parts(value)
             case type():
@@ -181,14 +189,14 @@ class _Hasher:
         return [type(value).__name__, getattr(value, "__func__", None)]
 
     def _function_parts(self, function: FunctionType) -> list[Any]:
-        names = []
+        names, package = [], ""
         for instruction in _instructions(function.__code__):
             if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
                 names.append(instruction.argval)
             elif instruction.opname == "IMPORT_NAME":
-                with suppress(Exception):
-                    if not is_installed(module := import_module(instruction.argval)):
-                        self.sources.update(module_sources(module))
+                self._note_import(package := instruction.argval)
+            elif instruction.opname == "IMPORT_FROM":
+                self._note_import(f"{package}.{instruction.argval}")
         cells = []
         for cell in function.__closure__ or ():
             with suppress(ValueError):  # a cell that is not filled yet
@@ -196,6 +204,20 @@ class _Hasher:
         named = [function.__globals__.get(name) for name in dict.fromkeys(names)]
         named += [item for item in vars(function).items() if not item[0].startswith("__")]
         return [function.__code__, function.__defaults__, function.__kwdefaults__, *cells, *named]
+
+    def _note_import(self, name: str) -> None:
+        with suppress(Exception):
+            if not is_installed(module := import_module(name)):
+                self.sources.update(module_sources(module))
+
+    def _users_modules_in(self, folder: ModuleType) -> list[ModuleType]:
+        """They travel as text, since a folder without an `__init__.py` cannot go by value."""
+        names = sorted(name for name in sys.modules if name.startswith(f"{folder.__name__}."))
+        found = [sys.modules[name] for name in names if not is_installed(sys.modules[name])]
+        for module in found:
+            self._note_import(module.__name__)
+        self.sent_as_text.update(found)
+        return found
 
     def _is_users(self, module: ModuleType | None) -> bool:
         if module is not None and is_installed(module):

@@ -4,7 +4,7 @@ import hashlib
 import os
 import sys
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from importlib import import_module
 from pathlib import Path
 from pkgutil import resolve_name
@@ -27,29 +27,26 @@ class Registered:
     """A kernel that an installed package offers through an entry point."""
 
     target: str
-
-    @property
-    def package(self) -> str:
-        return self.target.partition(":")[0].partition(".")[0]
+    #: It is batchfarm's own. Others may have a package called `kernels` too.
+    is_built_in: bool = False
 
     @cached_property
     def location(self) -> Path:
         """The folder of the kernel's top-level package, or its one file."""
-        module = import_module(self.package)
-        return Path(
-            next(iter(module.__path__)) if hasattr(module, "__path__") else str(module.__file__)
-        )
+        module = import_module(self.target.partition(":")[0])
+        file = Path(str(module.__file__))
+        return [file, *file.parents][module.__name__.count(".") + hasattr(module, "__path__")]
 
     @cached_property
     def helpers(self) -> dict[str, Any]:
         """The files beside a kernel that is still being worked on, rather than installed."""
         module = sys.modules[self.target.partition(":")[0]]
-        return {} if is_installed(module) or self.package == "kernels" else module_sources(module)
+        return {} if is_installed(module) or self.is_built_in else module_sources(module)
 
     @cached_property
     def digest(self) -> str:
         """Empty for our own kernels, whose versions are kept by hand so that lakes stay current."""
-        if self.package == "kernels":
+        if self.is_built_in:
             return ""
         files = sorted(self.location.rglob("*.py")) or [self.location]
         content = b"\0".join(file.read_bytes() for file in files)
@@ -74,7 +71,7 @@ class KernelReference:
 
     @property
     def is_built_in(self) -> bool:
-        return isinstance(self.code, Registered) and self.code.package == "kernels"
+        return isinstance(self.code, Registered) and self.code.is_built_in
 
     @property
     def sources(self) -> dict[str, Source]:
@@ -110,6 +107,13 @@ def _registered(*_folders: tuple[Path, int]) -> dict[str, str]:
     return {entry.name: entry.value for entry in entry_points(group=ENTRY_POINT_GROUP)}
 
 
+@cache
+def _built_in() -> set[str]:
+    from importlib.metadata import distribution
+
+    return distribution("batchfarm").entry_points.select(group=ENTRY_POINT_GROUP).names
+
+
 def find_kernel(kernel: object, folder: Path = Path()) -> KernelReference:
     """From a registered name, `file.py:function` (relative to `folder`) or a function."""
     targets = registered()
@@ -126,7 +130,7 @@ def find_kernel(kernel: object, folder: Path = Path()) -> KernelReference:
     else:
         if (name := kernel if kernel in targets else named(kernel, targets)) is None:
             raise InputError(unknown("kernel", kernel, targets))
-        return KernelReference(name, Registered(targets[name]))
+        return KernelReference(name, Registered(targets[name], name in _built_in()))
     # The name is a folder of the lake and a table in SQL, so it must not be a registered one's.
     name = name if name.isidentifier() else "function"
     return KernelReference(f"own_{name}" if name.casefold() in targets else name, code)

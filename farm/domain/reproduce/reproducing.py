@@ -3,19 +3,21 @@
 import os
 from dataclasses import asdict, fields
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from experiments import bundled
-from experiments.paper import Figure, Paper, Study
 from farm.design.loading import Design, load_design
 from farm.engine.driver.placement import Placement
 from farm.errors import InputError, RunError
 from farm.execution.running import run_design
-from farm.installation import bundled_designs
+from farm.installation import bundled_designs, check_not_hidden
 from farm.studies.study import LakeLocation
 from kernels.core.errors import unknown
 from kernels.core.words import folded
+
+if TYPE_CHECKING:  # a user's `experiments` may hide ours, which must stop nothing but a call
+    from experiments.paper import Paper, Study
 
 
 def reproduce(
@@ -57,6 +59,9 @@ def reproduce(
         >>> "agrees" in figures["verdict"].tolist()
         True
     """
+    check_not_hidden("experiments")
+    from experiments.paper import Figure
+
     papers = _papers(paper, data)
     # Wrong data is reported before anything runs.
     designs = {s.design: _design(s, quick) for p in papers.values() for s in p.studies if s.content}
@@ -80,12 +85,13 @@ def reproduce(
     return figures
 
 
-def _papers(text: str | None, data: str | os.PathLike[str] | None) -> dict[str, Paper]:
+def _papers(text: str | None, data: str | os.PathLike[str] | None) -> dict[str, "Paper"]:
+    from experiments import bundled
     from experiments.smt2020 import testbed
 
     names = bundled.paper_names() if data is None else [*bundled.paper_names(), bundled.TESTBED]
     if text is not None:
-        names = [_paper_named(text)]
+        names = [_paper_named(text, [*bundled.paper_names(), bundled.TESTBED])]
     if data is None and bundled.TESTBED in names:
         raise InputError(f"smt2020 needs `--data FOLDER`. {testbed.WHERE_TO_GET_IT}")
     if data is not None and bundled.TESTBED not in names:
@@ -98,9 +104,8 @@ def _papers(text: str | None, data: str | os.PathLike[str] | None) -> dict[str, 
     }
 
 
-def _paper_named(text: str) -> str:
+def _paper_named(text: str, names: list[str]) -> str:
     """By its name, a part of it, or the name of the paper's file, year and all."""
-    names = [*bundled.paper_names(), bundled.TESTBED]
     wanted = folded(text.replace("_", " ").replace("-", " "))
     matches = [
         name
@@ -112,7 +117,7 @@ def _paper_named(text: str) -> str:
     return matches[0]
 
 
-def _design(study: Study, quick: bool) -> Design:
+def _design(study: "Study", quick: bool) -> Design:
     source = study.content or bundled_designs()[study.design]
     if not quick:
         return load_design(source, {"name": study.design} if study.content else None)

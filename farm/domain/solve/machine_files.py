@@ -87,7 +87,7 @@ def _families(table: Table, known: Sequence[str]) -> list[list[str] | None]:
         jobless |= {name: row for name in names if name not in known and name not in jobless}
     # A machine may well be fit for more than today's jobs, but a typing error looks the same.
     if jobless:
-        quoted = listed([repr(name[:60]) for name in jobless], _MOST_NAMED)
+        quoted = listed([repr(name[:60]) for name in jobless], _MOST_NAMED, "or")
         table.notice(min(jobless.values()), "families", f"no job is of the family {quoted}")
     return lists
 

@@ -55,7 +55,7 @@ def batch_frame(layout: Layout, spans: Spans, end: float) -> pd.DataFrame:
 
 
 def trace_table(frame: pd.DataFrame) -> TextTable:
-    """Times get as many digits as run_traced the rows apart, however late in the run they are."""
+    """Times get as many digits as tell the rows apart, however late in the run they are."""
     times = frame.filter(["time", "start", "end"])
     widths = dict.fromkeys(times, (times.max().max() - times.min().min()) / 1000) | {"fill": 0.1}
     columns = []

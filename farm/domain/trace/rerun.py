@@ -133,7 +133,7 @@ class Rerun:
 def _simulator_of(study: Study) -> Kernel[Any]:
     if study.kernel not in SIMULATORS:
         raise InputError(
-            f"{study.name}: {study.kernel} tells no events; the kernels that do are "
+            f"{study.name}: {study.kernel} cannot be traced; the kernels that can are "
             f"{', '.join(SIMULATORS)}"
         )
     kernel: Kernel[Any] = import_module(f"kernels.{study.kernel}").KERNEL

@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 
 from farm.engine.on_ray import messages
 from farm.engine.on_ray.tasks import cannot_run, check_node, last_line
+from farm.installation import NAMESPACES
 
 REACH_SECONDS = 5.0
 CONNECT_SECONDS = 20.0
@@ -49,7 +50,7 @@ class Cluster:
         timer.start()
         scratch = tempfile.mkdtemp(prefix="farm-code-")
         try:
-            code = [_as_regular_package(Path(path), scratch) for path in self._start.code]
+            code = dict.fromkeys(_as_regular_package(Path(p), scratch) for p in self._start.code)
             ray.init(
                 address=self._address,
                 log_to_driver=False,
@@ -115,8 +116,11 @@ class Cluster:
 
 
 def _as_regular_package(path: Path, scratch: str) -> str:
-    """Any regular package of its name on a node, as of an old release, would hide a namespace."""
-    if path.is_file() or (path / "__init__.py").exists():
+    """Any regular package of its name on a node, as of an old release, would hide a namespace.
+
+    An `__init__.py` in one of our namespaces is another distribution's, which a node may lack.
+    """
+    if path.name not in NAMESPACES:
         return str(path)
     copy = Path(scratch, path.name)
     # File by file, since `copytree` would make the copy of a read-only installation read-only.
@@ -124,7 +128,7 @@ def _as_regular_package(path: Path, scratch: str) -> str:
         target = copy / file.relative_to(path)
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(file, target)
-    (copy / "__init__.py").touch()
+    (copy / "__init__.py").write_text("")
     return str(copy)
 
 

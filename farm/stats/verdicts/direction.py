@@ -23,5 +23,5 @@ def assumed_better(series: Series) -> Better:
 
 
 def sign_of(better: str) -> int:
-    """What reverses a value into a loss."""
+    """What turns a value into a loss."""
     return -1 if better == "higher" else 1

@@ -111,7 +111,7 @@ class _Check:
         leader: int | None,
         finalists: Floats,
     ) -> None:
-        self._race, self._source, self._goal, self._first = progress, source, goal, leader
+        self._progress, self._source, self._goal, self._first = progress, source, goal, leader
         self._points = len(progress.checked)
         #: Leaders that turned out unusable, each with whether that was for an unknown value.
         self._former_leaders: dict[int, bool] = {}
@@ -125,7 +125,7 @@ class _Check:
             )
 
     def run(self) -> None:
-        progress, live = self._race, np.arange(self._points)
+        progress, live = self._progress, np.arange(self._points)
         unknown = {point for point, is_unknown in self._former_leaders.items() if is_unknown}
         leaders = {self._first}
         count, look = self._first_count, 1

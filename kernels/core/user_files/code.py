@@ -20,7 +20,7 @@ from kernels.core.user_files.attachments import Attachment, read_bytes
 from kernels.core.user_files.importing import Source, install
 
 _REFERENCE = re.compile(r"(.+\.py)\s*:\s*(\w+)")
-_OUR_ROOT = Path(__file__).resolve().parents[3]
+_OUR_ROOT = Path(__file__).parents[3].resolve()
 #: A user's folder may share one of these names, and add modules of its own to the package.
 _OUR_PACKAGES = ("farm", "kernels", "storage", "experiments")
 
@@ -87,7 +87,8 @@ def is_in_a_library(path: str) -> bool:
 
 
 def is_ours(path: str) -> bool:
-    return any(Path(path).resolve().is_relative_to(_OUR_ROOT / name) for name in _OUR_PACKAGES)
+    folder = Path(path).parent.resolve()  # the file itself may be a link into an installer's cache
+    return any(folder.is_relative_to((_OUR_ROOT / name).resolve()) for name in _OUR_PACKAGES)
 
 
 def _reachable(folder: Path, module: str, known: dict[str, Source]) -> dict[str, Source]:

@@ -30,7 +30,7 @@ def install(sources: dict[str, Source], digest: str) -> None:
     """Make `import` find `sources`, in place of any other text imported under their names."""
     for name, source in sources.items():
         if (_FINDER.digests.get(name), _FINDER.sources.get(name)) != (digest, source):
-            sys.modules.pop(name, None)
+            _forget(name)
         _FINDER.sources[name], _FINDER.digests[name] = source, digest
     if _FINDER not in sys.meta_path:
         sys.meta_path.insert(0, _FINDER)
@@ -39,17 +39,32 @@ def install(sources: dict[str, Source], digest: str) -> None:
 @contextmanager
 def fresh_modules() -> Iterator[None]:
     """Within the block, the user's modules and functions load anew, without their state."""
-    modules = {name: sys.modules.pop(name) for name in _FINDER.sources if name in sys.modules}
+    modules = {name: _forget(name) for name in _FINDER.sources if name in sys.modules}
     functions = dict(UNPICKLED)
     UNPICKLED.clear()
     try:
         yield
     finally:
         for name in _FINDER.sources:
-            sys.modules.pop(name, None)
+            _forget(name)
         sys.modules.update(modules)
+        for name, module in modules.items():
+            _shared_package_of(name)[name.rpartition(".")[2]] = module
         UNPICKLED.clear()
         UNPICKLED.update(functions)
+
+
+def _forget(name: str) -> Any:
+    """`from package import module` would still find it, as an attribute of a package that stays."""
+    _shared_package_of(name).pop(name.rpartition(".")[2], None)
+    return sys.modules.pop(name, None)
+
+
+def _shared_package_of(name: str) -> dict[str, Any]:
+    """The attributes of a module's package, if that is one of ours that a user's folder adds to."""
+    package = name.rpartition(".")[0]
+    stays = package in sys.modules and package not in _FINDER.sources
+    return vars(sys.modules[package]) if stays else {}
 
 
 def folder_chosen_on_import(sources: dict[str, Source]) -> str | None:

@@ -46,7 +46,7 @@ class ReadOptions:
     def __post_init__(self) -> None:
         for option, (_, values) in CHOICES.items():
             # The unit is checked with the headers' units, and so may be spelled as they are.
-            if option != "time_unit" and (value := getattr(self, option)) not in (None, *values):
+            if option != "time_unit" and (value := getattr(self, option)) and value not in values:
                 raise InputError(unknown(f"value of {option}", value, values))
 
     def spell(self, option: str, *values: str) -> str:

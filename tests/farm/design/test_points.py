@@ -80,6 +80,8 @@ def test_a_file_counts_by_its_content_at_any_depth(annotation, value):
         return study.points[0].id
 
     assert identity("1") != identity("2")
+    renamed = json.loads(json.dumps(value).replace("a.txt", write("b.txt", "2").name))
+    assert load_design(model, {"parameters": {"data": renamed}}).study.points[0].id == identity("2")
 
 
 def test_what_is_listed_beside_a_file_counts_too_but_a_files_name_does_not():

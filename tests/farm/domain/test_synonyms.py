@@ -106,7 +106,7 @@ def test_a_log_with_two_columns_that_might_name_its_jobs_uses_neither():
 
 
 def test_a_note_below_a_logs_ids_is_no_job():
-    row = {"ID": "a", "time": 1, "family": "ox", "actual_start": 2}
+    row = {"Job no": "a", "time": 1, "family": "ox", "actual_start": 2}
     assert answer("log", row, footer="Exported on Monday") == answer("log")
 
 

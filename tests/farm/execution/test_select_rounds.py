@@ -144,7 +144,7 @@ def test_it_says_when_no_point_is_usable(trouble):
         select(dict.fromkeys("ab", lambda r: trouble if r % 2 else 1), failed="worst")
 
 
-def test_the_rounds_of_all_settings_are_added_up_and_only_close_races_go_on(recwarn):
+def test_the_rounds_of_all_settings_are_added_up_and_only_undecided_ones_go_on(recwarn):
     def costs(mean, period):
         return lambda r: {"other": -mean, "cost": mean + r % period}
 

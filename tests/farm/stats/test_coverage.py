@@ -53,8 +53,8 @@ def differences_of(own, base, paired, **kinds):
     return differences(samples_of(np.stack([own, base]), **kinds), pairs, len(own) + pairs, paired)
 
 
-def screened(losses, paired, **kinds):
-    """`losses` is [trial, level, replication]. The standings come back by [trial, level]."""
+def bounded(losses, paired, **kinds):
+    """`losses` is [trial, level, replication]. The results come back by [trial, level]."""
     trials, levels, _ = losses.shape
     order = losses.mean(axis=2).argsort(axis=1) + levels * np.arange(trials)[:, None]
     found = compare_with_best(samples_of(losses, **kinds), list(order), 0.95, paired)
@@ -77,7 +77,7 @@ def test_compare(noise, paired):
 def test_best(noise, paired, means):
     rng, spreads = np.random.default_rng(3), np.array([1, 1.5, 0.7, 1])[:, None]
     draws = [correlated(rng, noise, 4, SIZES[noise], 0.8 * paired) for _ in range(TRIALS // 4)]
-    could_be_best, at_most = screened(np.array(means)[:, None] + spreads * draws, paired)
+    could_be_best, at_most = bounded(np.array(means)[:, None] + spreads * draws, paired)
     assert 0.935 <= np.mean(could_be_best[:, 0] & (at_most >= means).all(axis=1)) < 0.995
 
 
@@ -85,7 +85,7 @@ def test_best(noise, paired, means):
 def test_best_of_more_levels_than_are_compared_in_pairs(paired):
     rng, means = np.random.default_rng(5), np.linspace(0, 3, 300) ** 3
     draws = [correlated(rng, "normal", 300, 10, 0.8 * paired) for _ in range(100)]
-    could_be_best, at_most = screened(means[:, None] + draws, paired)
+    could_be_best, at_most = bounded(means[:, None] + draws, paired)
     assert np.mean(could_be_best[:, 0] & (at_most >= means).all(axis=1)) >= 0.95
     assert could_be_best[:, means > 10].mean() < 0.01
 
@@ -129,7 +129,7 @@ def test_compare_and_best_of_proportions(share, size, kind):
     equal = differences_of(first < share, second < share, paired, is_proportion=True)
     assert np.mean(equal.p_values()[:1000] < 0.05) <= 0.055
     levels = np.stack([first < share, second < share], axis=1)[:1000]
-    assert screened(levels, paired, is_proportion=True)[0][:, 0].mean() >= 0.945
+    assert bounded(levels, paired, is_proportion=True)[0][:, 0].mean() >= 0.945
 
 
 @pytest.mark.parametrize("share", SHARES)

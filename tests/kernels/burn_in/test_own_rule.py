@@ -24,7 +24,7 @@ def rule(tmp_path):
     def write(*lines, compiles=True):
         # numba gives up on an import at once, which keeps these tests quick.
         body = "\n    ".join(["pass" if compiles else "import json", *lines])
-        (tmp_path / "rules.py").write_text(f"def rule(view):\n    {body}\n")
+        (tmp_path / "rules.py").write_text(f"def rule(view):\n    {body}\nimport numpy as np\n")
         return f"{tmp_path / 'rules.py'}:rule"
 
     return write
@@ -88,45 +88,45 @@ def test_a_faulty_rule_is_explained(rule, answer, message):
 
 
 @pytest.fixture
-def rule_with_lists(rule):
+def rule_with_arrays(rule):
     """One compiled rule, whose answer depends on the capacity."""
     return rule(
         "if view.capacity == 100:",
-        "    return [view.queue[0] + 1.0]",
+        "    return np.array([view.queue[0] + 1.0])",
         "if view.capacity == 101:",
-        "    return [-1.0]",
+        "    return np.array([-1.0])",
         "if view.capacity == 102 and view.waiting > 10:",
-        "    return [view.waiting * 1.0]",
+        "    return np.array([view.waiting * 1.0])",
         "if view.capacity == 104:",
-        "    return [0.5]",
+        "    return np.array([0.5])",
         "if view.capacity == 105:",
-        "    return [1.0, 0.0]",
+        "    return np.array([1.0, 0.0])",
         "if view.capacity == 106:",
-        "    return [1.0 * (view.queue[0] > 1)]",
+        "    return np.array([1.0 * (view.queue[0] > 1)])",
     )
 
 
-@pytest.mark.xdist_group("rule_with_lists")
+@pytest.mark.xdist_group("rule_with_arrays")
 @pytest.mark.filterwarnings("error")
-def test_a_new_list_for_an_answer_compiles_and_is_freed_and_zeros_mean_to_wait(rule_with_lists):
-    shop = {"policy": rule_with_lists, "sizes": 60, "capacity": 106, "workload": 0.1}
-    result = run(**shop)
+def test_a_new_array_for_an_answer_compiles_and_is_freed_and_zeros_mean_to_wait(rule_with_arrays):
+    given = {"policy": rule_with_arrays, "sizes": 60, "capacity": 106, "workload": 0.1}
+    result = run(**given)
     assert (result["batch_size"], result["utilisation"]) == pytest.approx((1, 0.177), rel=0.05)
     tracemalloc.start()
     try:
-        run(**shop, jobs=100_000)
+        run(**given, jobs=100_000)
         kept, _ = tracemalloc.get_traced_memory()
     finally:
         tracemalloc.stop()
     assert kept < 500_000
 
 
-@pytest.mark.xdist_group("rule_with_lists")
-def test_a_compiled_rule_is_checked_too(rule_with_lists):
+@pytest.mark.xdist_group("rule_with_arrays")
+def test_a_compiled_rule_is_checked_too(rule_with_arrays):
     messages = ["has only", "0 or more", "capacity is", "for ever", "whole", "a count for each"]
     for capacity, message in enumerate(messages, 100):
         with pytest.raises(InputError, match=message):
-            run(rule_with_lists, sizes=10, capacity=capacity, jobs=100)
+            run(rule_with_arrays, sizes=10, capacity=capacity, jobs=100)
 
 
 @pytest.mark.filterwarnings("ignore:.*runs as Python")
@@ -146,10 +146,10 @@ def test_the_view_shows_whole_sizes_and_the_true_totals(rule):
 
 @pytest.mark.filterwarnings("ignore:.*runs as Python")
 def test_a_rule_that_never_starts_is_at_fault_once_three_loads_wait(rule):
-    shop = {"policy": rule("return None", compiles=False), "sizes": 50, "warmup_jobs": 0}
-    assert run(**shop, jobs=5)["batch_size"] is None
+    given = {"policy": rule("return None", compiles=False), "sizes": 50, "warmup_jobs": 0}
+    assert run(**given, jobs=5)["batch_size"] is None
     with pytest.raises(InputError, match="3 oven loads had arrived"):
-        run(**shop, jobs=6)
+        run(**given, jobs=6)
 
 
 @pytest.mark.filterwarnings("ignore:.*runs as Python")
@@ -164,3 +164,9 @@ def test_a_rule_of_two_arguments_is_refused_at_once(tmp_path):
     (tmp_path / "rules.py").write_text("def rule(queue, forecast): ...")
     with pytest.raises(ValueError, match="one argument"):
         KERNEL.parameters(policy=f"{tmp_path / 'rules.py'}:rule")
+
+
+def test_a_rule_that_returns_a_list_runs_as_python_and_so_keeps_its_released_draws(rule):
+    policy = rule("return [min(view.queue[0], 1)]")
+    with pytest.warns(UserWarning, match="runs as Python"):
+        assert run(policy, sizes=10, capacity=100, workload=0.05, jobs=100)["batch_size"] == 1

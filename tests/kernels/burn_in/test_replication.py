@@ -30,7 +30,7 @@ def assert_as_in_the_plain_simulation(point, compiled=True):
 
 @pytest.mark.parametrize("policy", NAMES)
 @pytest.mark.parametrize(
-    "shop",
+    "given",
     [
         {"workload": 0.65},
         {"sizes": [40, 25, 40, 35], "mix": [1, 2, 1, 3], "capacity": 104, "unreported_share": 0.3},
@@ -38,15 +38,15 @@ def assert_as_in_the_plain_simulation(point, compiled=True):
         {"sizes": [3001, 1499, 2250], "capacity": 7000, "forecast_error": 2},
     ],
 )
-def test_against_a_plain_simulation_that_is_shown_only_the_forecast(policy, shop):
-    point = KERNEL.parameters(policy=policy, jobs=400, warmup_jobs=0, **shop)
+def test_against_a_plain_simulation_that_is_shown_only_the_forecast(policy, given):
+    point = KERNEL.parameters(policy=policy, jobs=400, warmup_jobs=0, **given)
     # Forecast errors make another loop, and one compiled loop of that kind is enough.
     assert_as_in_the_plain_simulation(point, not point.forecast_error or policy == "DJAH(DP)")
 
 
 @pytest.mark.parametrize("compiled", [False, True])
 @pytest.mark.parametrize(
-    "shop",
+    "given",
     [
         {"jobs": 150, "warmup_jobs": 40, "workload": 0.85, "policy": "FCFS-I"},
         {"jobs": 90, "warmup_jobs": 1, "workload": 0.2, "policy": "DJAH(GR)"},
@@ -54,9 +54,9 @@ def test_against_a_plain_simulation_that_is_shown_only_the_forecast(policy, shop
         {"jobs": 200, "sizes": [2, 3], "workload": 0.2, "forecast_error": 4},
     ],
 )
-def test_the_warmup_is_left_out_wherever_the_blocks_end(shop, compiled, monkeypatch):
+def test_the_warmup_is_left_out_wherever_the_blocks_end(given, compiled, monkeypatch):
     monkeypatch.setattr(replication, "BLOCK_SIZE", 1)
-    assert_as_in_the_plain_simulation(KERNEL.parameters(**shop), compiled)
+    assert_as_in_the_plain_simulation(KERNEL.parameters(**given), compiled)
 
 
 def test_an_oven_with_too_many_families_for_a_table_is_packed_alike():
@@ -112,10 +112,10 @@ def test_neither_the_order_of_families_nor_the_unit_of_size_matters(policy):
 
 @pytest.mark.parametrize("length", [{"jobs": 5000}, {"horizon": 50_000}])
 def test_the_size_of_blocks_does_not_matter(monkeypatch, length):
-    shop = {"workload": 0.85, "unreported_share": 0.2, "forecast_error": 3} | length
-    whole = run(**shop)
+    given = {"workload": 0.85, "unreported_share": 0.2, "forecast_error": 3} | length
+    whole = run(**given)
     monkeypatch.setattr(replication, "BLOCK_SIZE", 1)
-    assert run(**shop) == whole
+    assert run(**given) == whole
 
 
 def test_a_large_oven_is_filled_exactly():
@@ -153,10 +153,10 @@ def test_a_run_that_outgrows_its_memory_is_measured_up_to_there(monkeypatch):
 
 
 def test_a_queue_of_under_five_loads_is_never_too_long(monkeypatch):
-    shop = {"policy": "FCFS", "sizes": 1, "capacity": 400, "workload": 0.9, "jobs": 20_000}
-    whole = run(**shop)
+    given = {"policy": "FCFS", "sizes": 1, "capacity": 400, "workload": 0.9, "jobs": 20_000}
+    whole = run(**given)
     monkeypatch.setattr(replication, "MAX_SLOTS", 1)
-    assert run(**shop) == whole
+    assert run(**given) == whole
     assert not whole["unstable"]
 
 

@@ -36,5 +36,4 @@ def test_metrics_and_flags_may_be_any_sequences(of_metrics, of_flags):
 
     metrics, flags = (Metric("cost"),), (Flag("full", ""),)
     kernel = Kernel("lots", "", "1", Lot, run, of_metrics(metrics), of_flags(flags), True)
-    assert (kernel.metrics, kernel.flags) == (metrics, flags)
     assert farm.run(kernel, inline=True, progress=False).summary()["mean"].tolist() == [25]

@@ -13,7 +13,8 @@ _READY = "ready time, ready date, release, release time, release date, arrival, 
 SYNONYMS = {
     column: tuple(synonyms.split(", "))
     for column, synonyms in {
-        "job": "job id, job name, job no, job number, id, name, lot, lot id",
+        "job": "job id, job name, job no, job number, lot, lot id",
+        "jobs.job": "id, name",
         "family": "job family, family id, family name, product family, recipe, product, type, "
         "job type, class, group",
         "families.family": "name",
@@ -49,7 +50,7 @@ SYNONYMS = {
 FALLBACKS: dict[Kind, tuple[str, ...]] = {
     "log": (
         *("family id", "family name", "group", "ready date", "available", "r"),
-        *("job name", "job no", "job number", "id", "name"),
+        *("job name", "job no", "job number"),
     ),
     "families": ("family id", "family name", "group"),
     "jobs": ("job type", "class"),

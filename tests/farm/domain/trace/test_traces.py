@@ -297,7 +297,7 @@ def test_what_cannot_be_shown_is_refused(arguments, cause, monkeypatch):
 
 def test_rows_that_cannot_be_run_again_are_refused():
     farm.run(noisy_design(), inline=True, progress=False)
-    assert "noisy tells no events" in cli("trace", "study", code=2).stderr
+    assert "noisy cannot be traced" in cli("trace", "study", code=2).stderr
     assert own_rule("broken").failed == 3
     assert "replication 0 failed: " in cli("trace", "s", code=2).stderr
     run("burn_in", {"jobs": 100}, name="old")

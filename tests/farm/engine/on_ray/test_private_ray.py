@@ -115,6 +115,7 @@ def test_ray_keeps_to_itself_survives_a_killed_worker_and_leaves_nothing(here):
     watched = (here / "watch.log").read_text()
     assert "agent.py" in watched and "worker.py" in watched  # Ray's own processes were watched
     assert "outside" not in watched
+    assert "monitor.py" not in watched and "dashboard.py" not in watched
     assert (head["RAY_AUTH_MODE"], len(head["RAY_AUTH_TOKEN"])) == ("token", 64)
     assert all(line.startswith("study: ") for line in messages.splitlines()), messages
     assert are_gone(tree)

@@ -1,4 +1,4 @@
-"""Every cell and caption of the commands' tables, worked by hand.
+"""Every cell and caption of the commands' layouts, worked by hand.
 
 Three values with a standard deviation of 1 have a half-width of 2.484 at 95%, and 1.686 at 90%.
 """
@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from farm import Metric
-from farm.output.tables import layouts as tables
+from farm.output.tables import layouts
 from farm.output.tables.markup import as_table
 from farm.stats.sensitivity.indices import sensitivity_result
 from farm.stats.summaries import summary_result
@@ -137,26 +137,26 @@ def test_of_many_points_a_digest_shows_both_ends_and_select_its_choice_and_first
     loads = [*range(12, 26), *range(1, 12)]
     study = given({0: [FAILS] * 3} | {load: around(10 * load) for load in loads}, "load")
     summary = summary_result("s", None)
-    caption, rows = cells_of(as_table(tables.digest_table(summary)))
+    caption, rows = cells_of(as_table(layouts.digest_table(summary)))
     assert caption.startswith("The 5 lowest and the 5 highest of 26 points;")
     assert caption.endswith("lists them all. 1 has a note.")
     assert rows[:2] == ["load | metric | n | mean | ±", "1 | cost | 3 | 10.0 | 2.5"]
     assert [row.split(" | ")[0] for row in rows[1:]] == [*"12345", "", "21", "22", "23", "24", "25"]
     few = summary.with_frame(summary.frame[:11])
-    assert tables.digest_table(few).caption.startswith("The first 10 of 11 points")
+    assert layouts.digest_table(few).caption.startswith("The first 10 of 11 points")
 
     ids = dict(zip(study.levels("load"), (point.id for point in study.points), strict=True))
     rivals = tuple(ids[load] for load in range(3, 26))
     selection = SelectState("cost", "lower", None, "near", (0,) * 26, True, (), (ids[2],), rivals)
     best = best_result(replace(study, selection=selection), None)
-    caption, rows = cells_of(as_table(tables.select_table(best)))
+    caption, rows = cells_of(as_table(layouts.select_table(best)))
     assert caption == "cost, where lower is better. Selected means near"
     assert rows == [
         "load | n | mean | ± | verdict",
         "2 | 3 | 20.0 | 2.5 | leading",
         *(f"{load} | 3 | {load}0.0 | 2.5 | undecided" for load in range(3, 23)),
     ]
-    assert tables.best_table(best).caption.endswith("95% confidence. Selected means near")
+    assert layouts.best_table(best).caption.endswith("95% confidence. Selected means near")
 
 
 def test_shares_are_percentages_and_the_caption_gives_the_method_and_the_noise():
@@ -174,7 +174,7 @@ def test_shares_are_percentages_and_the_caption_gives_the_method_and_the_noise()
     shares = sensitivity_result("s", None, None, 0.95)
 
     def table_with(**columns):
-        return tables.sensitivity_table(shares.with_frame(shares.frame.assign(**columns)))
+        return layouts.sensitivity_table(shares.with_frame(shares.frame.assign(**columns)))
 
     fitted = table_with(method="fitted", fit=0.875, noise_share=0.0)
     assert fitted.caption == start + "a fitted model that explains 87.5% at unseen points"
@@ -187,6 +187,6 @@ def test_shares_are_percentages_and_the_caption_gives_the_method_and_the_noise()
 def test_a_plan_hides_what_a_label_stands_for_and_an_aligned_one_has_five_digits():
     frame = pd.DataFrame({"label": ["a", "b"], "load": [1, 2], "x": [-123.4567, 0.5]})
     frame["sizes"], frame["count"] = [(2, 2), (3, 3)], pd.array([4, None], "Int64")
-    assert tables.aligned_table(frame).rows[1] == ("b", "2", "0.50", "[3, 3]", "-")
+    assert layouts.aligned_table(frame).rows[1] == ("b", "2", "0.50", "[3, 3]", "-")
     plan = PointTable(frame, Keys(["label", "load", "sizes"], ["label", "sizes"], ["sizes"]))
-    assert tables.plan_table(plan).rows == [("a", "2", "-123.4567", "4"), ("b", "3", "0.5", "-")]
+    assert layouts.plan_table(plan).rows == [("a", "2", "-123.4567", "4"), ("b", "3", "0.5", "-")]

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from farm.stats.sensitivity.surrogate import Surrogate
+from farm.stats.sensitivity.surrogate import Surrogate, _basis
 
 # Each pair of levels is there several times, so no fold of the points lacks one.
 POINTS = list(product([100, 0.1, 1], ["x", "y", "z"], [0, 1], range(4)))
@@ -62,3 +62,11 @@ def test_what_the_model_cannot_explain_lowers_its_quality_and_widens_every_share
     # In the middle of a straight line, the error is that of a mean.
     _, (width,) = model.effect(0, np.argsort(levels[0])[[200]], means[None], 0.9)
     assert 0.5 < width / (stats.t.ppf(0.95, 9) * 0.5 / 400**0.5) < 2
+
+
+@pytest.mark.parametrize("levels", [1, 2, 3])
+def test_a_factor_of_few_numbers_has_only_polynomials_that_depend_on_its_level(levels):
+    """Any more would fit the noise, and credit the factor with it."""
+    basis, degrees = _basis(list(range(levels)) * 4)
+    assert degrees == list(range(levels))
+    assert_allclose(basis, np.tile(basis[:levels], (4, 1)), atol=1e-12)

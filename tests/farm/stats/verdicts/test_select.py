@@ -68,7 +68,7 @@ def test_of_equally_good_points_the_leader_of_the_search_is_chosen():
     assert outcome([X] * 3, [3 + X, X, 1 + X], within=9) == (1, [])
 
 
-def test_a_race_stops_where_the_values_end_and_says_what_it_needs():
+def test_it_stops_where_the_values_end_and_says_what_it_needs():
     def up_to(most):
         return lambda points, count: None if count > most else repeating([X, Y])(points, count)
 

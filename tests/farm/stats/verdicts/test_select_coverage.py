@@ -87,7 +87,7 @@ def test_with_a_relative_tolerance(sign):
     assert share_right(draw, 10, Goal(0.01, True, 0.95, None, 10**5, sign=sign)) >= 0.95
 
 
-def test_replications_go_where_the_race_is_close():
+def test_replications_go_to_the_close_rivals():
     rng, means = np.random.default_rng(5), np.linspace(0, 100, 5000)[:, None]
     search, check = (source(lambda count: rng.normal(means, 1, (5000, count))) for _ in range(2))
     selected = select_among(np.arange(5000), search, check, Goal(0.2, False, 0.95, None, 10**5))

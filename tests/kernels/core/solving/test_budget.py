@@ -28,13 +28,13 @@ def default_ctrl_c():
 
 
 def test_the_clock_stops_for_the_compiler_and_the_caller_still_hears_of_it(clock):
-    heard = []
+    reported = []
 
     @contextmanager
     def observer():
-        heard.append("start")
+        reported.append("start")
         yield
-        heard.append("end")
+        reported.append("end")
 
     with observed_by(observer), Budget(5) as budget:
         clock.now += 2
@@ -43,7 +43,7 @@ def test_the_clock_stops_for_the_compiler_and_the_caller_still_hears_of_it(clock
         assert budget.remaining == 3
         clock.now += 3
         assert budget.spent
-    assert heard == ["start", "end"]
+    assert reported == ["start", "end"]
     assert not budget.interrupted
 
 
@@ -160,9 +160,9 @@ def test_an_interrupt_that_is_raised_ends_the_search_too():
 
 
 def test_a_programs_own_handler_of_ctrl_c_stays():
-    heard = []
-    signal.signal(signal.SIGINT, lambda *_: heard.append(True))
+    reported = []
+    signal.signal(signal.SIGINT, lambda *_: reported.append(True))
     with Budget() as budget:
         signal.raise_signal(signal.SIGINT)
     signal.raise_signal(signal.SIGINT)
-    assert (len(heard), budget.interrupted) == (2, False)
+    assert (len(reported), budget.interrupted) == (2, False)

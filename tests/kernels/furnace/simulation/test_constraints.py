@@ -7,7 +7,7 @@ from numpy.random import SeedSequence
 from kernels.furnace import applicable_policies
 from kernels.furnace.kernel import simulate_with_batches
 from kernels.furnace.rule import RULES
-from kernels.furnace.rules.price import tuning as price_tuning
+from kernels.furnace.rules.price import tuning
 from tests.kernels.furnace.checker import checked_waits, uncompiled_run
 from tests.kernels.furnace.helper import replay, run, schedule, with_log
 
@@ -35,8 +35,8 @@ POLICIES = [
 @pytest.fixture(autouse=True)
 def brief_tuning(monkeypatch):
     """Any numbers must keep the constraints. These bypass the caches, and so stay out of them."""
-    monkeypatch.setattr(price_tuning, "_NANOSECONDS", 1e7)
-    monkeypatch.setattr(price_tuning, "_tuned_once", price_tuning.tune)
+    monkeypatch.setattr(tuning, "_NANOSECONDS", 1e7)
+    monkeypatch.setattr(tuning, "_tuned_once", tuning.tune)
 
 
 def history(seed, families=3, jobs=250):

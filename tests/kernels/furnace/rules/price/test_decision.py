@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from kernels.furnace import WAIT, FurnaceParameters
-from kernels.furnace.rules.price import decision as price_decision
+from kernels.furnace.rules.price import decision
 from kernels.furnace.view import LookAhead, empty_view
 from tests.kernels.uncompiled import python_loop
 from tests.support import ROOT
@@ -20,8 +20,8 @@ GROUP = {
     "arrival_rate": 1.2,
     "machines": 11,
 }
-NUMBERS = price_decision.Numbers(150.0, 1.3, 2.2, 0.9, 1.1, 0.4, 0.2, 0.7)
-decide = python_loop(price_decision.decide)
+NUMBERS = decision.Numbers(150.0, 1.3, 2.2, 0.9, 1.1, 0.4, 0.2, 0.7)
+decide = python_loop(decision.decide)
 
 
 def views_of_a_group(known=1):
@@ -128,7 +128,7 @@ def test_a_full_load_waits_for_its_own_machine_if_that_is_cheaper_than_a_setup(p
 
 
 def test_the_plan_is_the_best_of_all_ways_to_batch_the_known_jobs():
-    waiting_pays, answers = python_loop(price_decision.waiting_pays), set()
+    waiting_pays, answers = python_loop(decision.waiting_pays), set()
     for view in views_of_a_group(known=4):
         answers.add(answer := waiting_pays(view, NUMBERS, 0, 7))
         assert answer == the_best_plan_waits(view, 0, 7)

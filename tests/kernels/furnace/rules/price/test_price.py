@@ -6,7 +6,7 @@ from numpy.random import SeedSequence
 
 from kernels.core.errors import InputError
 from kernels.furnace import FurnaceParameters, price_numbers, simulate
-from kernels.furnace.rules.price import tuning as price_tuning
+from kernels.furnace.rules.price import tuning
 from kernels.furnace.simulation.compiled_rule import built_in
 from kernels.furnace.simulation.tuning_run import TuningRun
 from tests.kernels.furnace.helper import run, with_log
@@ -51,10 +51,10 @@ def test_a_bare_name_means_one_job():
 def test_tuning_repeats_and_is_done_once_whatever_the_run(monkeypatch):
     system = FurnaceParameters(**GROUP, policy="PRICE")
     numbers = price_numbers(system)
-    assert price_tuning.tune(price_tuning.model_of(system, 1), 1)._asdict() == numbers
+    assert tuning.tune(tuning.model_of(system, 1), 1)._asdict() == numbers
     # As another worker would find things.
-    price_tuning._tuned_once.cache_clear()
-    monkeypatch.setattr(price_tuning, "tune", None)
+    tuning._tuned_once.cache_clear()
+    monkeypatch.setattr(tuning, "tune", None)
     longer = FurnaceParameters(**GROUP, policy="PRICE", horizon=500, queue_time_limit=3)
     assert price_numbers(longer) == numbers
 
@@ -69,7 +69,7 @@ def test_the_numbers_that_the_docs_print_still_hold():
 def test_tuning_learns_only_the_rates_of_a_log():
     system = {"capacity": 3, "processing_time": 2, "policy": "PRICE"}
     logs = ([(0, 1), (1, 2), (2, 1), (9, 1)], [(0, 2), (7, 1), (8, 1), (9, 1)])
-    first, second = (price_tuning.model_of(with_log(log, **system), 1) for log in logs)
+    first, second = (tuning.model_of(with_log(log, **system), 1) for log in logs)
     assert (first, first.log) == (second, None)
 
 

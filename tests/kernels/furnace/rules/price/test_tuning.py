@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from kernels.furnace import FurnaceParameters
-from kernels.furnace.rules.price import tuning as price_tuning
+from kernels.furnace.rules.price import tuning
 
 ONE = {"capacity": 4, "processing_time": 2, "arrival_rate": 1}
 ALWAYS = {"price", "demand_power", "room_power"}
 
 
 def model(known=1, **values):
-    return price_tuning.model_of(FurnaceParameters(**ONE | values), known)
+    return tuning.model_of(FurnaceParameters(**ONE | values), known)
 
 
 @pytest.mark.parametrize(("load", "tuned_at"), [(0.3, 0.3), (0.97, 0.95), (2, 0.95)])
@@ -44,8 +44,8 @@ def test_the_run_and_the_names_play_no_part_and_the_constraints_do():
     ],
 )
 def test_a_number_that_plays_no_part_is_zero(known, values, others, monkeypatch):
-    monkeypatch.setattr(price_tuning, "_NANOSECONDS", 2e6)
-    numbers = price_tuning.tune(model(known, **values), known)._asdict()
+    monkeypatch.setattr(tuning, "_NANOSECONDS", 2e6)
+    numbers = tuning.tune(model(known, **values), known)._asdict()
     assert {name for name, number in numbers.items() if number} == ALWAYS | others
     assert all(float(f"{number:.3g}") == number < np.inf for number in numbers.values())
 
@@ -61,7 +61,7 @@ def test_the_search_finds_the_bottom_of_a_bowl_but_keeps_within_its_bounds(monke
             height = np.log(numbers.price / 0.2) ** 2 + (numbers.room_power - 2) ** 2
             return height + (numbers.demand_power - 0.8) ** 2 + (numbers.doubt + 1) ** 2
 
-    monkeypatch.setattr(price_tuning, "TuningRun", Bowl)
-    found = price_tuning.tune(model(forecast_error=1), 1)
+    monkeypatch.setattr(tuning, "TuningRun", Bowl)
+    found = tuning.tune(model(forecast_error=1), 1)
     assert found.price == pytest.approx(0.2, rel=0.15)
     assert list(found) == pytest.approx([0.2, 0.8, 0, 2, 0, 0, 0, 0], abs=0.15)
