@@ -77,7 +77,7 @@ def test_a_unit_that_only_the_machines_state_is_no_clash():
         ("OX poly", ["ox", "poly"], None),
         ("ox/poly;", ["ox", "poly"], None),
         ("['n/p', 'gate ox']", ["gate ox", "n/p"], None),
-        ("poly\nthin ox, ox/nit", ["poly"], "'thin ox' and 'ox/nit'"),
+        ("poly\nthin ox, ox/nit", ["poly"], "'thin ox' or 'ox/nit'"),
     ],
 )
 def test_a_machine_runs_just_the_families_that_are_listed(cell, runs, jobless):
