@@ -3,6 +3,7 @@
 import re
 import tempfile
 from collections.abc import Callable
+from itertools import dropwhile
 from typing import TypeVar
 
 import duckdb
@@ -61,13 +62,12 @@ def _attempt(lake: Lake, sql: str, consume: Callable[[pa.RecordBatchReader], T])
 
 
 def _only_query(connection: duckdb.DuckDBPyConnection, sql: str) -> str:
-    # A PIVOT first looks for its columns. DuckDB 1 makes that a step with no text of its own.
-    statements = connection.extract_statements(sql)
-    match [each.type.name for each in statements if each.query or each.type.name != "CREATE"]:
-        case ["SELECT"] if statements[-1].type.name == "SELECT":
-            return sql
-        case ["MULTI"] if _starts_as_a_query(sql):  # DuckDB 2, where CREATE ... AS PIVOT is one too
-            return sql
+    kinds = [statement.type.name for statement in connection.extract_statements(sql)]
+    # A PIVOT first looks for its columns. So it is a MULTI, as CREATE ... AS PIVOT is too, or in
+    # DuckDB 1 some CREATEs and a SELECT.
+    is_pivot = list(dropwhile(lambda kind: kind == "CREATE", kinds)) in (["MULTI"], ["SELECT"])
+    if kinds == ["SELECT"] or (is_pivot and _starts_as_a_query(sql)):
+        return sql
     raise LakeError("the lake is read-only to SQL: give one SELECT statement")
 
 

@@ -31,6 +31,8 @@ def test_sql_agrees_with_the_summary():
         ("CREATE TABLE wide AS PIVOT noisy ON level", "read-only"),
         ("COPY (PIVOT noisy ON level) TO 'out.csv'", "read-only"),
         ("SELECT 1; CREATE TABLE wide AS PIVOT noisy ON level", "one SELECT"),
+        ("CREATE TABLE one AS SELECT 1; SELECT 2", "one SELECT"),
+        ("PIVOT noisy ON level; SELECT 2", "one SELECT"),
         ("INSTALL httpfs", "read-only"),
         ("FROM read_text('study.yaml')", "disabled"),
         ("SELECT status::INT FROM noisy", "Conversion Error"),
