@@ -3,6 +3,7 @@
 Each name is imported when it is first used, so that the command line starts quickly.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -70,7 +71,8 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names:
-            check_not_hidden("kernels", "storage")
+            if module not in sys.modules:
+                check_not_hidden("kernels", "storage")
             return getattr(import_module(module), name)
     raise AttributeError(f"module 'farm' has no attribute {name!r}")
 
